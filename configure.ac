@@ -1,0 +1,34 @@
+AC_PREREQ([2.69])
+AC_INIT([ftd], [0.1.0])
+AC_CONFIG_SRCDIR([src/base/clock.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_SYS_LARGEFILE
+LT_INIT([disable-static])
+
+PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1])
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])
+PKG_CHECK_MODULES([SYSTEMD], [libsystemd >= 246])
+PKG_CHECK_MODULES([INIH], [inih])
+PKG_CHECK_MODULES([NCURSES], [ncursesw])
+PKG_CHECK_MODULES([CHECK], [check >= 0.15], [], [AC_MSG_WARN([make check needs the Check library])])
+
+dnl The first python3 on PATH may be a private one that lacks the distribution's pytest.
+AC_CACHE_CHECK([for a Python with pytest], [ac_cv_path_TEST_PYTHON],
+  [AC_PATH_PROGS_FEATURE_CHECK([TEST_PYTHON], [python3],
+    ["$ac_path_TEST_PYTHON" -c 'import pytest' 2>/dev/null &&
+       ac_cv_path_TEST_PYTHON=$ac_path_TEST_PYTHON ac_path_TEST_PYTHON_found=:],
+    [ac_cv_path_TEST_PYTHON=no], [/usr/bin$PATH_SEPARATOR$PATH])])
+AC_SUBST([TEST_PYTHON], [$ac_cv_path_TEST_PYTHON])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

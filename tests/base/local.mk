@@ -1,0 +1,3 @@
+unit_tests += tests/base/text.test
+tests_base_text_test_SOURCES = tests/base/text.c
+tests_base_text_test_LDADD = $(TEST_LIBS)

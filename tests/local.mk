@@ -1,0 +1,21 @@
+# Each Check program defines test_suite() and takes main() from libsupport.
+check_LIBRARIES += libsupport.a
+libsupport_a_SOURCES = \
+	tests/support/main.c tests/support/suite.h \
+	tests/support/random.c tests/support/random.h \
+	tests/support/vectors.c tests/support/vectors.h
+TEST_LIBS = libsupport.a libbase.a $(JANSSON_LIBS) $(CHECK_LIBS)
+
+include tests/base/local.mk
+include tests/drivers/local.mk
+include tests/core/local.mk
+include tests/daemon/local.mk
+include tests/client/local.mk
+include tests/sim/local.mk
+
+check_PROGRAMS += $(unit_tests)
+TESTS = $(unit_tests) tests/system/run.sh
+TEST_EXTENSIONS = .test .sh
+AM_TESTS_ENVIRONMENT = export FTD_BUILD='$(abs_builddir)' PYTHON='$(TEST_PYTHON)' \
+	FTD_VECTORS="$${FTD_VECTORS:-$(abs_srcdir)/../shared/vectors}";
+EXTRA_DIST += tests/system

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Runs the whole-program tests on the programs in $FTD_BUILD. Arguments go to pytest.
+if [ "${PYTHON:=/usr/bin/python3}" = no ]; then
+    echo "skipped: the whole-program tests need pytest (Debian: python3-pytest)"
+    exit 77
+fi
+[ $# -gt 0 ] || set -- "$(dirname "$0")"
+exec "$PYTHON" -B -m pytest -p no:cacheprovider -q -rfEs "$@"
