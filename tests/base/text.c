@@ -6,12 +6,9 @@
 #include "support/suite.h"
 
 static const char *const cleaned[][2] = {
-    {"K\xc3\xa4the", "K\xc3\xa4the"},
-    {"a\nb\x1b[2J", "a\\x0ab\\x1b[2J"},
-    {"\xc2\x9b", "\\xc2\\x9b"},
-    {"\xc0\x80", "\\xc0\\x80"},
-    {"\xed\xa0\x80", "\\xed\\xa0\\x80"},
-    {"\xe2\x80\xa8", "\\xe2\\x80\\xa8"},
+    {"K\xc3\xa4the", "K\xc3\xa4the"},    {"a\nb\x1b[2J", "a\\x0ab\\x1b[2J"},
+    {"\xc2\x9b", "\\xc2\\x9b"},          {"\xc0\x80", "\\xc0\\x80"},
+    {"\xed\xa0\x80", "\\xed\\xa0\\x80"}, {"\xe2\x80\xa8", "\\xe2\\x80\\xa8"},
     {"\xe2\x82", "\\xe2\\x82"},
 };
 
