@@ -4,7 +4,9 @@ libbase_a_SOURCES = \
 	src/base/clock.c src/base/clock.h \
 	src/base/duration.c src/base/duration.h \
 	src/base/error.c src/base/error.h \
+	src/base/histogram.c src/base/histogram.h \
 	src/base/list.h \
 	src/base/memory.c src/base/memory.h \
+	src/base/schema.h \
 	src/base/suggest.c src/base/suggest.h \
 	src/base/text.c src/base/text.h

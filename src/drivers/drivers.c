@@ -1,0 +1,17 @@
+/* The list of drivers. */
+#include <strings.h>
+
+#include "drivers/driver.h"
+
+const struct driver *const drivers[] = {
+    NULL,
+};
+
+const struct driver *driver_named(const char *name)
+{
+    for (const struct driver *const *driver = drivers; *driver; driver++) {
+        if (strcasecmp((*driver)->name, name) == 0)
+            return *driver;
+    }
+    return NULL;
+}
