@@ -3,6 +3,7 @@
 . scripts/common.sh
 need clang-format clang-tidy shellcheck flake8 mypy
 configure_in build-lint --enable-werror
+make_in build-lint config.h >/dev/null
 
 if [ $# -gt 0 ]; then
     files=$(printf '%s\n' "$@")
