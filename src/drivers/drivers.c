@@ -2,8 +2,10 @@
 #include <strings.h>
 
 #include "drivers/driver.h"
+#include "drivers/txc/txc.h"
 
 const struct driver *const drivers[] = {
+    &txc_driver,
     NULL,
 };
 

@@ -1,0 +1,165 @@
+/* The I/O exchange, and which request gets the wire next. */
+#include "drivers/txc/state.h"
+
+void txc_send_outputs(struct txc *txc)
+{
+    struct x1_request request;
+    x1_begin(&request, X1_IO);
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase == UNIT_ABSENT)
+            continue;
+        struct x1_outputs outputs;
+        txc_unit_outputs(txc, unit, &outputs);
+        x1_add_outputs(&request, unit, &outputs);
+    }
+    txc->exchange = cycle_begin(txc->link);
+    txc_send(txc, &request);
+}
+
+void txc_send_all_off(struct txc *txc)
+{
+    if (!txc->drivable)
+        return;
+    struct x1_request request;
+    x1_begin(&request, X1_IO);
+    for (int number = 0; number < TXC_UNITS; number++) {
+        const struct txc_unit *unit = &txc->units[number];
+        struct x1_outputs outputs = {.ids = unit->sent};
+        for (int i = 0; i < TXC_MOTORS; i++)
+            outputs.ids.motor[i] += unit->moves[i] != NULL;
+        if (unit->phase != UNIT_ABSENT)
+            x1_add_outputs(&request, number, &outputs);
+    }
+    txc_send(txc, &request);
+}
+
+static void confirm_all_but_withheld(struct txc *txc)
+{
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        for (int offset = 0; offset < TXC_I1; offset++) {
+            int pair = offset < TXC_O1 ? offset : (offset - TXC_O1) / 2;
+            if (!(txc->units[unit].withheld >> pair & 1))
+                link_confirm_channel(txc->link, &txc->exchange, txc_channel(unit, offset));
+        }
+    }
+}
+
+/* Returns whether the request carried every command. */
+static bool follow_units(struct txc *txc, const struct x1_frame *frame, struct x1_inputs *inputs)
+{
+    bool complete = true;
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase == UNIT_ABSENT)
+            continue;
+        const uint8_t *body = x1_find_area(frame, unit, X1_INPUTS_SIZE);
+        if (!body) {
+            txc_unit_drop(txc, unit);
+            continue;
+        }
+        x1_read_inputs(body, &inputs[unit]);
+        txc_unit_follow(txc, unit, &inputs[unit]);
+        complete &= !txc->units[unit].withheld;
+    }
+    return complete;
+}
+
+bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame)
+{
+    struct link *link = txc->link;
+    struct x1_inputs inputs[TXC_UNITS];
+    if (!x1_has_areas(frame, X1_INPUTS_SIZE) || !x1_find_area(frame, 0, X1_INPUTS_SIZE))
+        return false;
+    link_complete_exchange(link, &txc->exchange, link->now);
+    if (follow_units(txc, frame, inputs))
+        link_confirm(link, &txc->exchange);
+    else
+        confirm_all_but_withheld(txc);
+    txc_settings_advance(txc);
+    if (link->state != LINK_ONLINE && txc->phase == PHASE_CYCLE && txc_units_ready(txc))
+        link_set_online(link);
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase == UNIT_READY)
+            txc_publish(txc, unit, &inputs[unit]);
+    }
+    return true;
+}
+
+static bool send_other_request(struct txc *txc)
+{
+    /* With a long period the state is due at every turn, and must not take them all. */
+    bool state_due = txc->link->now >= txc->state_due;
+    bool state_first = state_due && (!txc->state_had_turn || txc->misses[X1_IO] > 0);
+    txc->state_had_turn = false;
+    if (!state_first && (txc_send_settings(txc) || txc_send_info_request(txc)))
+        return true;
+    if (state_due)
+        txc_ask(txc, X1_STATE, 0);
+    txc->state_had_turn = state_due;
+    return state_due;
+}
+
+/*
+ * At most one other request goes between two exchanges, so that neither kind starves the other.
+ * None goes ahead of a stop, unless exchanges keep failing and a lost extension may be the cause.
+ */
+static bool others_may_go(const struct txc *txc)
+{
+    const struct link *link = txc->link;
+    if (txc->cycle_has_turn)
+        return false;
+    if (txc->misses[X1_IO] > 0 && link->now < txc->state_due)
+        return false;
+    return link->stop_serial <= link->sent || txc->misses[X1_IO] == TXC_TRIES - 1;
+}
+
+static usec_t use_wire(struct txc *txc)
+{
+    struct link *link = txc->link;
+    if (!others_may_go(txc) || !send_other_request(txc)) {
+        if (!cycle_due(link))
+            return link->next_tick;
+        txc_send_outputs(txc);
+    }
+    return txc_await_wire(txc);
+}
+
+static usec_t advance_jobs(struct txc *txc)
+{
+    usec_t next = NEVER;
+    struct job *job, *following;
+    TAILQ_FOREACH_SAFE(job, &txc->link->jobs, entry, following) {
+        if (job->kind == TXC_JOB_MOVE)
+            txc_move_advance(txc, (struct txc_move *)job);
+        else if (job->kind == JOB_RESET_COUNTERS)
+            next = earlier(next, txc_reset_advance(txc, job));
+    }
+    return next;
+}
+
+/* Returns true if it has ended the cycle. The wire is free. */
+static bool leave_cycle(struct txc *txc)
+{
+    struct link *link = txc->link;
+    if (link->stop_program && link->state == LINK_CONNECTING)
+        txc_enter(txc, PHASE_STOP);
+    else if (link->closing && (link->state != LINK_ONLINE || link_outputs_confirmed(link)))
+        link_close(link);
+    else if (link->state != LINK_ONLINE && link->now >= txc->online_due)
+        link_lose(link, "the controller keeps losing its session or its extensions: check its "
+                        "power supply and the cables");
+    return txc->phase != PHASE_CYCLE || txc_is_down(txc);
+}
+
+usec_t txc_cycle_advance(struct txc *txc)
+{
+    struct link *link = txc->link;
+    usec_t next = NEVER;
+    if (link->state == LINK_ONLINE) {
+        link->stop_program = false; /* none runs while the cycle does */
+        next = advance_jobs(txc);
+    }
+    usec_t free_at = txc_await_wire(txc);
+    if (link->now < free_at)
+        return earlier(next, free_at);
+    return leave_cycle(txc) ? link->now : earlier(next, use_wire(txc));
+}

@@ -1,0 +1,122 @@
+/*
+ * One request at a time, and its reply. Nothing is ever resent: after a miss the wire is free
+ * again, and whoever still needs an answer builds a new request from the present values.
+ */
+#include "drivers/txc/state.h"
+
+static const struct {
+    const char *request, *reply;
+} notes[X1_I2C_WRITE + 1] = {
+    [X1_ECHO] = {"echo request", "echo reply"},
+    [X1_IO] = {"I/O request", "I/O reply"},
+    [X1_CONFIGURE] = {"configuration", "configuration reply"},
+    [X1_INFO] = {"info request", "info reply"},
+    [X1_STATE] = {"state request", "state reply"},
+};
+
+void txc_send(struct txc *txc, struct x1_request *request)
+{
+    struct link *link = txc->link;
+    /* TID 0 belongs to the commands that have none. */
+    txc->request.tid = txc->request.tid % UINT16_MAX + 1;
+    txc->request.code = request->code;
+    txc->request.deadline = link->now + link->settings.timeout;
+    txc->cycle_has_turn = request->code != X1_IO;
+    txc->last_frame_at = link->now;
+    x1_seal(request, txc->request.tid, txc->sid);
+    link_send(link, request->bytes, request->size, notes[request->code].request);
+}
+
+void txc_ask(struct txc *txc, enum x1_code code, int unit)
+{
+    struct x1_request request;
+    x1_begin(&request, code);
+    x1_add_area(&request, unit, 0);
+    txc->request.unit = unit;
+    txc_send(txc, &request);
+}
+
+static void miss(struct txc *txc, bool link_holds)
+{
+    enum x1_code code = txc->request.code;
+    bool tries_left = ++txc->misses[code] < TXC_TRIES;
+    txc->request.code = 0;
+    /* A request that names an extension which has just gone may get no answer at all. */
+    if (txc_has_extensions(txc))
+        txc->state_due = txc->link->now;
+    if (link_holds && tries_left)
+        return;
+    txc->misses[code] = 0;
+    if (link_holds && code == X1_INFO && txc->phase == PHASE_CYCLE) {
+        txc->units[txc->request.unit].lacks_info = false; /* the cycle can do without */
+        return;
+    }
+    txc_send_all_off(txc);
+    link_lose_unanswered(txc->link, notes[code].reply);
+}
+
+/* The controller begins a new session whenever it has left online operation. */
+static bool keeps_session(struct txc *txc, uint16_t sid)
+{
+    if (sid == txc->sid)
+        return true;
+    txc->sid = sid;
+    if (txc->link->state != LINK_ONLINE) {
+        txc_units_rejoin(txc);
+        return true;
+    }
+    txc_send_all_off(txc);
+    link_lose(txc->link, "the controller has begun a new session, as it does after a reset or a "
+                         "long silence: check its power supply and the cable");
+    return false;
+}
+
+static bool take_reply(struct txc *txc, const struct x1_frame *frame)
+{
+    switch (txc->request.code) {
+    case X1_IO:
+        return txc_take_inputs(txc, frame);
+    case X1_CONFIGURE:
+        return txc_take_settings_receipt(txc, frame);
+    case X1_INFO:
+        return txc_take_info(txc, frame);
+    case X1_STATE:
+        return txc_take_state(txc, frame);
+    default:
+        return true;
+    }
+}
+
+void txc_take_frame(struct txc *txc, const struct x1_frame *frame, bool sound)
+{
+    struct link *link = txc->link;
+    enum x1_code code = txc->request.code;
+    if (frame->code != X1_REPLY + code || frame->tid != txc->request.tid) {
+        link_note(link, sound ? "stale reply" : "damaged frame");
+        return;
+    }
+    link_note(link, sound ? notes[code].reply : "damaged reply");
+    if (sound && !keeps_session(txc, frame->sid))
+        return;
+    if (!sound || !take_reply(txc, frame)) {
+        if (!txc_is_down(txc))
+            miss(txc, link_count_bad_reply(link));
+        return;
+    }
+    link_heard_reply(link);
+    txc->misses[code] = 0;
+    txc->request.code = 0;
+    if (txc->phase != PHASE_CYCLE)
+        txc_connect_answered(txc);
+}
+
+usec_t txc_await_wire(struct txc *txc)
+{
+    if (txc->request.code && txc->link->now >= txc->request.deadline) {
+        x1_forget(&txc->parser);
+        miss(txc, link_count_timeout(txc->link));
+    }
+    if (txc_is_down(txc))
+        return NEVER;
+    return txc->request.code ? txc->request.deadline : txc->wire_free_at;
+}

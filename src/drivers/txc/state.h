@@ -1,0 +1,190 @@
+/* What the files of the ROBO TX Controller's driver share. */
+#pragma once
+
+#include "drivers/link.h"
+#include "drivers/txc/counter.h"
+#include "drivers/txc/shell.h"
+#include "drivers/txc/wire.h"
+
+/* Where each kind of channel begins among those of one unit. */
+enum {
+    TXC_M1 = 0,
+    TXC_O1 = TXC_M1 + TXC_MOTORS,
+    TXC_I1 = TXC_O1 + 2 * TXC_MOTORS,
+    TXC_C1 = TXC_I1 + TXC_INPUTS,
+    TXC_C1_LEVEL = TXC_C1 + TXC_MOTORS,
+    TXC_BUTTON_LEFT = TXC_C1_LEVEL + TXC_MOTORS,
+    TXC_CHANNELS = TXC_BUTTON_LEFT + 2,
+};
+
+enum txc_input_mode { TXC_SWITCH, TXC_LEVEL, TXC_RESISTANCE, TXC_VOLTAGE, TXC_DISTANCE };
+
+enum { TXC_TRIES = 3 };
+
+enum txc_job_kind {
+    TXC_JOB_MOVE = JOB_FIRST_OWN_KIND,
+    TXC_JOB_ERRAND,
+    TXC_JOB_BLUETOOTH,
+    TXC_JOB_SCRIPT,
+    TXC_JOB_STOP_PROGRAM,
+};
+
+struct txc_move {
+    struct job job; /* the first of its values leads */
+    uint16_t distance;
+};
+
+enum txc_unit_phase {
+    UNIT_ABSENT,
+    UNIT_JOINING, /* in the I/O frame with all outputs off, until its ids and inputs settle */
+    UNIT_READY,
+};
+
+struct txc_unit {
+    enum txc_unit_phase phase;
+    struct x1_ids sent, reported;
+    struct txc_counter counters[TXC_MOTORS];
+    struct txc_move *moves[TXC_MOTORS];
+
+    struct x1_config wanted, written;
+    uint64_t settings_serial; /* of the link, when `wanted` was made */
+    usec_t settled_at;        /* requests from then on bring sound inputs; NEVER while unwritten */
+    usec_t ids_due;           /* while joining */
+    uint8_t changed_edges;    /* counters whose level settles with the inputs, one bit each */
+    uint8_t withheld;         /* pairs whose command the last frame left out, one bit each */
+    bool unwritten, being_written, ids_skipped, lacks_info;
+};
+
+enum txc_phase {
+    PHASE_GREET,    /* echo */
+    PHASE_IDENTIFY, /* info */
+    PHASE_SURVEY,   /* state: the layouts and the extensions. A pause ends by way of this */
+    PHASE_QUIET,    /* all outputs off */
+    PHASE_CYCLE,    /* online, or about to be once every unit is ready */
+    /* No frames are sent in the rest. */
+    PHASE_SERIAL,
+    PHASE_STOP,
+    PHASE_SCRIPT,
+    PHASE_PROGRAM,
+};
+
+/* The one request in flight. */
+struct txc_request {
+    enum x1_code code; /* 0 if there is none */
+    uint16_t tid;
+    int unit; /* that it asks for info */
+    usec_t deadline;
+};
+
+enum dialog_state { DIALOG_IDLE, DIALOG_PENDING, DIALOG_READING, DIALOG_DONE, DIALOG_FAILED };
+
+struct txc_dialog {
+    enum dialog_state state;
+    const char *line;
+    usec_t due; /* to be sent, and then to be answered */
+    usec_t patience, heard_at;
+    struct shell_reader reader;
+};
+
+struct txc {
+    struct link *link;
+    enum txc_phase phase;
+    struct txc_request request;
+    uint16_t sid;
+    uint8_t misses[X1_RENAME + 1]; /* in a row, for each code */
+    bool drivable;                 /* it is the right unit, and has the layouts that we know */
+    bool serial_asked;
+    bool cycle_has_turn; /* the last request was not an I/O exchange */
+    bool state_had_turn; /* the last of those others asked for the state */
+    bool settling;       /* link_settle() is owed */
+    struct exchange exchange;
+    uint64_t settings_serial; /* the last that the units have seen */
+    usec_t wire_free_at, last_frame_at, state_due, online_due;
+
+    struct job *reset;
+    usec_t reset_due;
+
+    struct txc_dialog dialog;
+    int dialog_tries;
+    struct shell_output brief_output;
+    char brief_text[80];
+    usec_t run_allowed_at;
+    bool program_started; /* by us, and not known to be stopped; outlasts the connection */
+
+    struct x1_info info;
+    struct x1_parser parser;
+    struct txc_unit units[TXC_UNITS];
+};
+
+static inline int txc_channel(int unit, int offset)
+{
+    return unit * TXC_CHANNELS + offset;
+}
+
+static inline bool txc_is_down(const struct txc *txc)
+{
+    return txc->link->state == LINK_DOWN;
+}
+
+/* channels.c */
+extern const struct channel_spec txc_channels[TXC_CHANNELS];
+struct x1_config txc_wanted_config(const struct link *link, int unit);
+void txc_publish(struct txc *txc, int unit, const struct x1_inputs *inputs);
+void txc_hide_settling_inputs(struct txc *txc, int unit);
+
+/* request.c */
+void txc_send(struct txc *txc, struct x1_request *request);
+/* Sends a request that has nothing in it but an area id. */
+void txc_ask(struct txc *txc, enum x1_code code, int unit);
+void txc_take_frame(struct txc *txc, const struct x1_frame *frame, bool sound);
+/* Gives up on a request that is overdue. Returns when the next may be sent, at the earliest. */
+usec_t txc_await_wire(struct txc *txc);
+
+/* connect.c */
+void txc_enter(struct txc *txc, enum txc_phase phase);
+usec_t txc_connect_advance(struct txc *txc);
+/* The request of a phase before the cycle has been answered. */
+void txc_connect_answered(struct txc *txc);
+
+/* cycle.c */
+usec_t txc_cycle_advance(struct txc *txc);
+void txc_send_outputs(struct txc *txc);
+/* Precedes link_lose(), for a link that may still work one way. */
+void txc_send_all_off(struct txc *txc);
+/* These and the other takers of a reply are false if it is malformed. */
+bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame);
+
+/* units.c */
+/* The unit may have lost its configuration and its ids. */
+void txc_unit_join(struct txc *txc, int unit);
+void txc_unit_drop(struct txc *txc, int unit);
+void txc_unit_follow(struct txc *txc, int unit, const struct x1_inputs *inputs);
+void txc_units_rejoin(struct txc *txc);
+bool txc_units_ready(const struct txc *txc);
+bool txc_has_extensions(const struct txc *txc);
+bool txc_take_state(struct txc *txc, const struct x1_frame *frame);
+bool txc_take_info(struct txc *txc, const struct x1_frame *frame);
+bool txc_send_info_request(struct txc *txc);
+
+/* settings.c */
+void txc_settings_advance(struct txc *txc);
+void txc_settings_forget(struct txc *txc, int unit);
+bool txc_send_settings(struct txc *txc);
+bool txc_take_settings_receipt(struct txc *txc, const struct x1_frame *frame);
+
+/* motion.c */
+/* Each does a job's next step, and may finish it. */
+void txc_move_advance(struct txc *txc, struct txc_move *move);
+usec_t txc_reset_advance(struct txc *txc, struct job *job);
+/* Fills in what a unit's motors are to do now, and its `withheld`. */
+void txc_unit_outputs(struct txc *txc, int unit, struct x1_outputs *outputs);
+
+/* dialog.c */
+/* `line` and `output` are borrowed. An empty line only asks for a prompt. */
+void txc_dialog_start(struct txc *txc, const char *line, usec_t patience,
+                      struct shell_output *output);
+void txc_dialog_take(struct txc *txc, uint8_t byte);
+/* Returns when to be called next; NEVER once it is done or has failed. */
+usec_t txc_dialog_advance(struct txc *txc);
+/* Tells a controller that may be waiting for a file that none will come. */
+void txc_send_cancel(struct txc *txc);

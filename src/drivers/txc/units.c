@@ -1,0 +1,184 @@
+/* The controller and its extensions: how each joins the cycle, and how an extension leaves it. */
+#include <string.h>
+
+#include "drivers/txc/state.h"
+
+#define ID_PATIENCE MSEC(500)
+/* Nothing but the state is sure to show that an extension has gone, and its readings with it. */
+#define STATE_INTERVAL SEC(1)
+#define STATE_INTERVAL_WITH_EXTENSIONS MSEC(100)
+
+enum { ID_SKIP = 16, LAST_MAJOR = 1, LAST_MINOR = 30 };
+
+static void await_ids(struct txc_unit *unit)
+{
+    unit->phase = UNIT_JOINING;
+    unit->ids_due = NEVER;
+    unit->ids_skipped = false;
+    for (int i = 0; i < TXC_MOTORS; i++)
+        txc_counter_expect_reset(&unit->counters[i], COUNTER_KEEPING);
+}
+
+void txc_unit_join(struct txc *txc, int number)
+{
+    struct txc_unit *unit = &txc->units[number];
+    await_ids(unit);
+    unit->sent = (struct x1_ids){0};
+    for (int i = 0; i < TXC_MOTORS; i++)
+        unit->counters[i].based = false;
+    txc_settings_forget(txc, number);
+}
+
+void txc_units_rejoin(struct txc *txc)
+{
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase != UNIT_ABSENT)
+            txc_unit_join(txc, unit);
+    }
+}
+
+void txc_unit_drop(struct txc *txc, int number)
+{
+    txc->units[number].phase = UNIT_ABSENT;
+    txc->units[number].being_written = false;
+    link_set_unit_present(txc->link, number, false);
+    link_forget_info(txc->link, number);
+}
+
+/* Firmware that takes only a greater id ignores our zeros: go past any that it may have seen. */
+static void skip_ids(struct txc_unit *unit)
+{
+    for (int i = 0; i < TXC_MOTORS; i++) {
+        unit->sent.reset[i] = unit->reported.reset[i] + ID_SKIP;
+        unit->sent.motor[i] = unit->reported.motor[i] + ID_SKIP;
+    }
+    unit->ids_skipped = true;
+    unit->ids_due = NEVER;
+}
+
+/* A new connection first sees the ids of the last one, which could pass for a confirmation. */
+static bool ids_have_settled(struct txc *txc, struct txc_unit *unit)
+{
+    if (memcmp(&unit->sent, &unit->reported, sizeof unit->sent) == 0)
+        return true;
+    unit->ids_due = earlier(unit->ids_due, txc->link->now + ID_PATIENCE);
+    if (txc->exchange.asked_at < unit->ids_due)
+        return false;
+    if (!unit->ids_skipped) {
+        skip_ids(unit);
+        return false;
+    }
+    link_warn(txc->link, "the controller does not confirm command ids, so moves and counter resets "
+                         "will time out: switch it off and on");
+    return true;
+}
+
+void txc_unit_follow(struct txc *txc, int number, const struct x1_inputs *inputs)
+{
+    struct txc_unit *unit = &txc->units[number];
+    unit->reported = inputs->ids;
+    for (int i = 0; i < TXC_MOTORS; i++) {
+        bool confirmed = unit->sent.reset[i] == inputs->ids.reset[i] &&
+                         unit->sent.motor[i] == inputs->ids.motor[i];
+        txc_counter_update(&unit->counters[i], inputs->counts[i], confirmed, txc->link->now);
+    }
+    if (unit->phase == UNIT_JOINING && ids_have_settled(txc, unit) && !unit->lacks_info &&
+        txc->exchange.asked_at >= unit->settled_at) {
+        unit->phase = UNIT_READY;
+        link_set_unit_present(txc->link, number, true);
+    }
+}
+
+bool txc_units_ready(const struct txc *txc)
+{
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase == UNIT_JOINING)
+            return false;
+    }
+    return true;
+}
+
+bool txc_has_extensions(const struct txc *txc)
+{
+    for (int unit = 1; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase != UNIT_ABSENT)
+            return true;
+    }
+    return false;
+}
+
+static void follow_extensions(struct txc *txc, const struct x1_state *state)
+{
+    for (int number = 1; number < TXC_UNITS; number++) {
+        struct txc_unit *unit = &txc->units[number];
+        if (state->online[number] && unit->phase == UNIT_ABSENT) {
+            txc_unit_join(txc, number);
+            unit->lacks_info = true;
+        } else if (!state->online[number] && unit->phase != UNIT_ABSENT) {
+            txc_unit_drop(txc, number);
+            /* That may be why requests went unanswered. */
+            memset(txc->misses, 0, sizeof txc->misses);
+        }
+    }
+}
+
+bool txc_take_state(struct txc *txc, const struct x1_frame *frame)
+{
+    struct link *link = txc->link;
+    const uint8_t *body = x1_find_area(frame, 0, X1_STATE_SIZE);
+    if (body && !txc->drivable && frame->count == 1 && !x1_has_areas(frame, X1_STATE_SIZE))
+        link_lose(link,
+                  "its firmware %d.%02d has the layouts of 2009, which ftd cannot drive: update it "
+                  "to %d.%02d with ROBO Pro",
+                  txc->info.major, txc->info.minor, LAST_MAJOR, LAST_MINOR);
+    if (!body || !x1_has_areas(frame, X1_STATE_SIZE))
+        return false;
+    struct x1_state state;
+    x1_read_state(body, &state);
+    txc->drivable = true;
+    follow_extensions(txc, &state);
+    bool often = txc_has_extensions(txc) && !link->settings.bluetooth;
+    txc->state_due = link->now + (often ? STATE_INTERVAL_WITH_EXTENSIONS : STATE_INTERVAL);
+    return true;
+}
+
+bool txc_send_info_request(struct txc *txc)
+{
+    for (int unit = 1; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase != UNIT_ABSENT && txc->units[unit].lacks_info) {
+            txc_ask(txc, X1_INFO, unit);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void describe(struct link *link, int unit, const struct x1_info *info)
+{
+    link_set_info(link, unit, "model", "%s", link->driver->product);
+    link_set_info(link, unit, "name", "%s", info->name);
+    link_set_info(link, unit, "firmware", "%d.%02d", info->major, info->minor);
+    link_set_info(link, unit, "hardware", "%c", info->hardware);
+    link_set_info(link, unit, "bluetooth_address", "%s", info->address);
+    if (info->major < LAST_MAJOR || (info->major == LAST_MAJOR && info->minor < LAST_MINOR))
+        link_warn(link, "firmware older than 1.30 may lack I2C and Bluetooth messages: update it");
+}
+
+bool txc_take_info(struct txc *txc, const struct x1_frame *frame)
+{
+    int unit = txc->request.unit;
+    const uint8_t *body = x1_find_area(frame, unit, X1_INFO_SIZE);
+    if (!x1_has_areas(frame, X1_INFO_SIZE) || (!body && unit == 0))
+        return false;
+    if (!body) {
+        txc_unit_drop(txc, unit);
+        return true;
+    }
+    struct x1_info info;
+    x1_read_info(body, &info);
+    describe(txc->link, unit, &info);
+    txc->units[unit].lacks_info = false;
+    if (unit == 0)
+        txc->info = info;
+    return true;
+}
