@@ -32,5 +32,5 @@ AC_SUBST([TEST_PYTHON], [$ac_cv_path_TEST_PYTHON])
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile ftd.pc:src/client/ftd.pc.in])
 AC_OUTPUT
