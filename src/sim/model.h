@@ -59,6 +59,18 @@ const struct model *unit_model(const struct unit *unit);
 /* 0 for the first unit of its world, and so on: for serial numbers and addresses that differ. */
 int unit_number(const struct unit *unit);
 
+/* The end of a timeout that starts now; NEVER if it is "off". */
+static inline usec_t unit_time_after(const struct unit *unit, usec_t timeout)
+{
+    return timeout == NEVER ? NEVER : unit_now(unit) + timeout;
+}
+
+/* A delay that is "off" takes no time. */
+static inline usec_t delay_or_zero(usec_t delay)
+{
+    return delay == NEVER ? 0 : delay;
+}
+
 /* Queues bytes for the host, behind any that are still on their way. Send a reply in one call. */
 void unit_send(struct unit *unit, const void *bytes, size_t size);
 /* The same, starting no sooner than `delay` from now. */
