@@ -2,8 +2,11 @@
 #include "sim/model.h"
 
 /* clang-format off */
+extern const struct model roboif_model, intelligent_model;
 
 const struct model *const models[] = {
+    &roboif_model,
+    &intelligent_model,
     NULL,
 };
 /* clang-format on */
