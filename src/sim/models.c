@@ -3,10 +3,12 @@
 
 /* clang-format off */
 extern const struct model roboif_model, intelligent_model;
+extern const struct model roboteq_model;
 
 const struct model *const models[] = {
     &roboif_model,
     &intelligent_model,
+    &roboteq_model,
     NULL,
 };
 /* clang-format on */
