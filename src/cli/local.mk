@@ -1,0 +1,23 @@
+bin_PROGRAMS += ftcli
+ftcli_SOURCES = \
+	src/cli/cli.h \
+	src/cli/commands.c src/cli/commands.h \
+	src/cli/control.c \
+	src/cli/help.c \
+	src/cli/inspect.c \
+	src/cli/lease.c src/cli/lease.h \
+	src/cli/main.c \
+	src/cli/options.c src/cli/options.h \
+	src/cli/parse.c src/cli/parse.h \
+	src/cli/print.c src/cli/print.h \
+	src/cli/session.c \
+	src/cli/set.c \
+	src/cli/top/draw.c \
+	src/cli/top/keys.c \
+	src/cli/top/panel.c \
+	src/cli/top/top.c src/cli/top/top.h \
+	src/cli/trace.c \
+	src/cli/txc.c \
+	src/cli/upload.c src/cli/upload.h \
+	src/cli/watch.c
+ftcli_LDADD = $(CLIENT_LIBS) $(NCURSES_LIBS)
