@@ -177,6 +177,8 @@ struct exchange cycle_begin(struct link *link);
  * that holds is standing, if it knows.
  */
 void link_publish(struct link *link, int index, int64_t value);
+/* The same for a reading that an earlier exchange brought. */
+void link_publish_dated(struct link *link, int index, int64_t value, usec_t asked_at);
 /* The controller has the settings as they were at this `settings_serial`, and has settled. */
 void link_settle(struct link *link, uint64_t settings_serial);
 

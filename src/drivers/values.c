@@ -47,6 +47,11 @@ static void publish_standing(struct link *link, int index, int64_t value)
 
 void link_publish(struct link *link, int index, int64_t value)
 {
+    link_publish_dated(link, index, value, link->asked_at);
+}
+
+void link_publish_dated(struct link *link, int index, int64_t value, usec_t asked_at)
+{
     struct channel *channel = &link->channels[index];
     if (link->state != LINK_ONLINE || !channels_have(&link->listed, index))
         return;
@@ -55,7 +60,7 @@ void link_publish(struct link *link, int index, int64_t value)
         return;
     }
     /* Dated from the request: after a stall of ours, a reply may have lain unread for long. */
-    channel->expires = link->asked_at + link->reading_life;
+    channel->expires = asked_at + link->reading_life;
     if (value == VALUE_UNKNOWN || channel->serial > link->settled ||
         channel->expires <= link->now) {
         serve(link, index, VALUE_UNKNOWN);
