@@ -2,10 +2,12 @@
 #include <strings.h>
 
 #include "drivers/driver.h"
+#include "drivers/roboteq/roboteq.h"
 #include "drivers/txc/txc.h"
 
 const struct driver *const drivers[] = {
     &txc_driver,
+    &roboteq_driver,
     NULL,
 };
 

@@ -32,7 +32,8 @@ void rq_listen(struct link *link, usec_t duration)
 {
     struct roboteq *rq = rq_state(link);
     rq->phase = RQ_LISTENING;
-    rq->phase_until = link->now + later(duration, resets_in_a_loop(link) ? RESET_LOOP_LISTENING : 0);
+    rq->phase_until =
+        link->now + later(duration, resets_in_a_loop(link) ? RESET_LOOP_LISTENING : 0);
     rq->wire.state = RQ_IDLE;
     rq->step = 0;
     rq->saw_banner = rq->saw_stream = false;
@@ -156,7 +157,8 @@ usec_t rq_enter_serial_mode(struct link *link)
     knock.note = "knock";
     rq_send(link, &knock);
     rq->phase = RQ_KNOCKING;
-    rq->phase_until = link->now + (++rq->step < MAX_KNOCKS ? KNOCK_SPACING : link->settings.timeout);
+    rq->phase_until =
+        link->now + (++rq->step < MAX_KNOCKS ? KNOCK_SPACING : link->settings.timeout);
     return rq->phase_until;
 }
 
@@ -186,9 +188,9 @@ static void lose(struct link *link)
 }
 
 /*
- * The knocks of each later try will feed the watchdog, so it cannot be left to stop the motors. Each
- * stop goes twice, since a half line may spoil it; and the wait after the last one lets it
- * out before the port is closed.
+ * The knocks of each later try will feed the watchdog, so it cannot be left to stop the motors.
+ * Each stop goes twice, since a half line may spoil it; and the wait after the last one lets it out
+ * before the port is closed.
  */
 usec_t rq_send_last_stops(struct link *link)
 {

@@ -50,9 +50,10 @@ static bool check_outcome(struct link *link, struct job *job, enum rq_outcome ou
     struct roboteq *rq = rq_state(link);
     const char *text = rq->wire.instruction.text;
     if (outcome == RQ_REJECTED || outcome == RQ_IGNORED)
-        error_set(&job->error, ERROR_DEVICE,
-                  "The controller %s %s: this model or firmware lacks it, or does not take that value",
-                  outcome == RQ_REJECTED ? "rejected" : "ignored", text);
+        error_set(
+            &job->error, ERROR_DEVICE,
+            "The controller %s %s: this model or firmware lacks it, or does not take that value",
+            outcome == RQ_REJECTED ? "rejected" : "ignored", text);
     else if (outcome == RQ_FAILED && ++rq->job.failures == MAX_FAILURES)
         error_set(&job->error, ERROR_TIMEOUT, "%s got no sound reply: check the cable", text);
     return outcome == RQ_ANSWERED;
@@ -75,7 +76,8 @@ static void take_value(struct link *link, struct rq_job *script, struct rq_step 
         script->step_count = script->next_step;
     if (step->kind != RQ_STEP_VERIFY)
         return;
-    if (script->space == RQ_ENCODER && (address == RQ_AT_TIME_BASE1 || address == RQ_AT_TIME_BASE1 + 1))
+    if (script->space == RQ_ENCODER &&
+        (address == RQ_AT_TIME_BASE1 || address == RQ_AT_TIME_BASE1 + 1))
         rq->lasting.facts[RQ_TIME_BASE1 + address - RQ_AT_TIME_BASE1] = step->value;
     if (step->value != script->number)
         error_set(&script->job.error, ERROR_DEVICE,
@@ -204,7 +206,8 @@ static void check_interruption(const struct link *link, struct job *job)
     if (job->kind != JOB_RESET_COUNTERS && script_of(job)->wrote)
         return;
     if (job->cancelled || link->closing)
-        error_set(&job->error, ERROR_CANCELLED, "The call was cancelled before it changed anything");
+        error_set(&job->error, ERROR_CANCELLED,
+                  "The call was cancelled before it changed anything");
     else if (link->now >= rq_state(link)->job.deadline)
         error_set(&job->error, ERROR_TIMEOUT, "The wire had no room for the call within 30 s");
 }

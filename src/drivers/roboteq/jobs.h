@@ -1,4 +1,5 @@
-/* A job of this driver is a short script of instructions, which methods.c writes and jobs.c runs. */
+/* A job of this driver is a short script of instructions, which methods.c writes and jobs.c runs.
+ */
 #pragma once
 
 #include "drivers/roboteq/registers.h"

@@ -45,7 +45,8 @@ static const struct rq_register *find_by_name(enum rq_space space, const char *n
     return NULL;
 }
 
-static const struct rq_register *find(const json_t *params, enum rq_space space, struct error *error)
+static const struct rq_register *find(const json_t *params, enum rq_space space,
+                                      struct error *error)
 {
     const char *name = param_text(params, "name", NULL);
     int address;
@@ -63,8 +64,9 @@ static const struct rq_register *find(const json_t *params, enum rq_space space,
     }
     error_set(error, ERROR_INVALID, "There is no %s at address %d (0x%02X): %s", kind_of(space),
               address, (unsigned)address,
-              space == RQ_ENCODER ? "any but 0x84-0x9D, 0xA2-0xA6 and 0xA8-0xAF can crash the module"
-                                  : "roboteq.parameter.list shows those that there are");
+              space == RQ_ENCODER
+                  ? "any but 0x84-0x9D, 0xA2-0xA6 and 0xA8-0xAF can crash the module"
+                  : "roboteq.parameter.list shows those that there are");
     return NULL;
 }
 
@@ -75,7 +77,8 @@ static struct rq_job *new_script(enum rq_space space, unsigned flags)
     return script;
 }
 
-static void add_step(struct rq_job *script, enum rq_step_kind kind, struct rq_instruction instruction)
+static void add_step(struct rq_job *script, enum rq_step_kind kind,
+                     struct rq_instruction instruction)
 {
     script->steps[script->step_count++] = (struct rq_step){kind, instruction, NULL, RQ_ABSENT};
 }
@@ -133,9 +136,10 @@ static bool check_write(const struct method_call *call, enum rq_space space,
         return refuse(error, ERROR_INVALID, "%d is out of range: %s takes 0 to %d", value,
                       entry->name, entry->max);
     if (!rq_decode(entry, &(struct rq_decoding){.value = value}))
-        return refuse(error, ERROR_INVALID,
-                      "%d (0x%02X) is out of range: it is none of the codes that the manual lists for %s",
-                      value, (unsigned)value, entry->name);
+        return refuse(
+            error, ERROR_INVALID,
+            "%d (0x%02X) is out of range: it is none of the codes that the manual lists for %s",
+            value, (unsigned)value, entry->name);
     if (selects_position(entry, value) && !call->link->settings.options[RQ_OPTION_POSITION])
         return refuse(error, ERROR_INVALID,
                       "This selects position mode, in which a motor at once drives to a target: "
@@ -247,10 +251,10 @@ static json_t *describe(const struct rq_job *script, const struct rq_step *step)
     bool decoded = there && rq_decode(entry, &decoding) && decoding.text[0];
     char address[8];
     text_format(address, sizeof address, "0x%02X", (unsigned)entry->address);
-    return must(json_pack("{s:s, s:s, s:o, s:s?, s:b, s:b}", "name", entry->name, "address", address,
-                          "value", there ? json_integer(step->value) : json_null(), "meaning",
-                          decoded ? decoding.text : NULL, "flash", (entry->flags & RQ_FLASH) != 0,
-                          "writable", !(entry->flags & RQ_READ_ONLY)));
+    return must(json_pack(
+        "{s:s, s:s, s:o, s:s?, s:b, s:b}", "name", entry->name, "address", address, "value",
+        there ? json_integer(step->value) : json_null(), "meaning", decoded ? decoding.text : NULL,
+        "flash", (entry->flags & RQ_FLASH) != 0, "writable", !(entry->flags & RQ_READ_ONLY)));
 }
 
 static json_t *list_result(const struct job *job)
@@ -280,47 +284,69 @@ static json_t *set_result(const struct job *job)
 
 #define REGISTER_PARAMS                                                                            \
     DEVICE_PARAM, {"name", PARAM_STRING, "Its name; or give address."},                            \
-        {"address", PARAM_NUMBER_OR_TEXT, "Its address: a number, or hex text such as \"0x8A\"."}
+    {                                                                                              \
+        "address", PARAM_NUMBER_OR_TEXT, "Its address: a number, or hex text such as \"0x8A\"."    \
+    }
 #define VALUE_PARAM                                                                                \
-    {"value", PARAM_NUMBER_OR_TEXT, "A byte: a number, or hex text such as \"0xC5\".", .required = true}
+    {                                                                                              \
+        "value", PARAM_NUMBER_OR_TEXT, "A byte: a number, or hex text such as \"0xC5\".",          \
+            .required = true                                                                       \
+    }
 #define COUNT_PARAMS                                                                               \
-    PARAMS(DEVICE_PARAM, {"encoder", PARAM_INTEGER, "1 or 2.", .required = true, .min = 1, .max = 2}, \
-           {"value", PARAM_INTEGER, "In counts.", .required = true, .min = -INT32_MAX, .max = INT32_MAX})
+    PARAMS(DEVICE_PARAM,                                                                           \
+           {"encoder", PARAM_INTEGER, "1 or 2.", .required = true, .min = 1, .max = 2},            \
+           {"value", PARAM_INTEGER, "In counts.", .required = true, .min = -INT32_MAX,             \
+            .max = INT32_MAX})
 #define REGISTER_FIELDS                                                                            \
     {"name", "string", "Its name."}, {"address", "string", "Its address, in hex."},                \
         {"value", "integer", "The byte that it holds."},                                           \
         {"meaning", "string", "The value in words, or null."},                                     \
         {"flash", "boolean", "Whether it outlasts a reset."},                                      \
-        {"writable", "boolean", "Whether it can be set."}
-#define SET_RESULT RESULT(REGISTER_FIELDS, {"written", "boolean", "False if the flash held the value already."})
+    {                                                                                              \
+        "writable", "boolean", "Whether it can be set."                                            \
+    }
+#define SET_RESULT                                                                                 \
+    RESULT(REGISTER_FIELDS, {"written", "boolean", "False if the flash held the value already."})
 
 const struct driver_method rq_methods[] = {
     {{"roboteq.parameter.list", "Reads and decodes every parameter.", PARAMS(DEVICE_PARAM),
-      RESULT({"parameters", "array", "As roboteq.parameter.get gives them; the value of one that the unit lacks is null."})},
-     prepare_list, list_result},
+      RESULT(
+          {"parameters", "array",
+           "As roboteq.parameter.get gives them; the value of one that the unit lacks is null."})},
+     prepare_list,
+     list_result},
     {{"roboteq.parameter.get", "Reads and decodes one parameter.", PARAMS(REGISTER_PARAMS),
       RESULT(REGISTER_FIELDS)},
-     prepare_parameter_get, get_result},
-    {{"roboteq.parameter.set", "Writes one parameter and reads it back. A flash write or a change of mode stops the motors.",
-      PARAMS(REGISTER_PARAMS, VALUE_PARAM, {"force", PARAM_BOOLEAN, "Needed for the flash, which lasts about 1000 writes."}),
+     prepare_parameter_get,
+     get_result},
+    {{"roboteq.parameter.set",
+      "Writes one parameter and reads it back. A flash write or a change of mode stops the motors.",
+      PARAMS(REGISTER_PARAMS, VALUE_PARAM,
+             {"force", PARAM_BOOLEAN, "Needed for the flash, which lasts about 1000 writes."}),
       SET_RESULT, .side_door = true},
-     prepare_parameter_set, set_result},
+     prepare_parameter_set,
+     set_result},
     {{"roboteq.parameter.apply", "Stops the motors and puts the flash parameters into effect.",
       PARAMS(DEVICE_PARAM), .side_door = true},
      prepare_apply},
     {{"roboteq.reset", "Stops the motors, restarts the controller and waits until it is back.",
-      PARAMS(DEVICE_PARAM, {"force", PARAM_BOOLEAN, "Needed, as a reset clears the controller's own emergency stop."}),
+      PARAMS(DEVICE_PARAM, {"force", PARAM_BOOLEAN,
+                            "Needed, as a reset clears the controller's own emergency stop."}),
       .side_door = true},
      prepare_reset},
     {{"roboteq.encoder.get", "Reads one of the encoder module's safe registers.",
       PARAMS(REGISTER_PARAMS), RESULT(REGISTER_FIELDS)},
-     prepare_encoder_get, get_result},
+     prepare_encoder_get,
+     get_result},
     {{"roboteq.encoder.set", "Writes one of the encoder module's safe registers and reads it back.",
       PARAMS(REGISTER_PARAMS, VALUE_PARAM), SET_RESULT, .side_door = true},
-     prepare_encoder_set, set_result},
+     prepare_encoder_set,
+     set_result},
     {{"roboteq.encoder.load", "Loads a counter with a value.", COUNT_PARAMS, .side_door = true},
      prepare_load},
-    {{"roboteq.encoder.destination", "Sets the count that a channel in encoder position mode drives to.", COUNT_PARAMS, .side_door = true},
+    {{"roboteq.encoder.destination",
+      "Sets the count that a channel in encoder position mode drives to.", COUNT_PARAMS,
+      .side_door = true},
      prepare_destination},
     {{0}},
 };

@@ -27,7 +27,8 @@ static bool needs_writing(const struct link *link, int index)
 void rq_doubt_outputs(struct link *link)
 {
     for (int index = 0; index < RQ_OUTPUTS; index++) {
-        bool untouched = is_motor(index) && link->channels[index].holds && !rq_motor(link, index)->used;
+        bool untouched =
+            is_motor(index) && link->channels[index].holds && !rq_motor(link, index)->used;
         if (!untouched)
             rq_state(link)->outputs[index].has = RQ_IN_DOUBT;
     }

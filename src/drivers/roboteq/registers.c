@@ -3,7 +3,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-#define SAY(decoding, ...) (text_format((decoding)->text, sizeof(decoding)->text, __VA_ARGS__), true)
+#define SAY(decoding, ...)                                                                         \
+    (text_format((decoding)->text, sizeof(decoding)->text, __VA_ARGS__), true)
 
 static bool input_mode(struct rq_decoding *it)
 {
@@ -134,8 +135,14 @@ static bool pulse(struct rq_decoding *it)
 
 /* Two bytes, and four: the high one comes first. */
 #define STORED_WORD(at, name)                                                                      \
-    {at, name "_high", RQ_FLASH, 0xFF}, {(at) + 1, name "_low", RQ_FLASH, 0xFF}
-#define FIXED(at, name, ...) {at, name, RQ_READ_ONLY, 0xFF, __VA_ARGS__}
+    {at, name "_high", RQ_FLASH, 0xFF},                                                            \
+    {                                                                                              \
+        (at) + 1, name "_low", RQ_FLASH, 0xFF                                                      \
+    }
+#define FIXED(at, name, ...)                                                                       \
+    {                                                                                              \
+        at, name, RQ_READ_ONLY, 0xFF, __VA_ARGS__                                                  \
+    }
 #define FIXED_LONG(at, name)                                                                       \
     FIXED(at, name "_byte3"), FIXED((at) + 1, name "_byte2"), FIXED((at) + 2, name "_byte1"),      \
         FIXED((at) + 3, name "_byte0")

@@ -6,8 +6,8 @@
 enum rq_register_flags {
     RQ_FLASH = 1 << 0,
     RQ_READ_ONLY = 1 << 1,
-    RQ_DISPUTED = 1 << 2,   /* the manual gives its address two meanings */
-    RQ_SETS_MODE = 1 << 3,  /* it changes what a motor command means */
+    RQ_DISPUTED = 1 << 2,  /* the manual gives its address two meanings */
+    RQ_SETS_MODE = 1 << 3, /* it changes what a motor command means */
 };
 
 /* What is known of the unit when a value is put into words. */
@@ -24,8 +24,8 @@ struct rq_register {
     int max;
     /* Optional. False for a value that the manual gives no meaning. */
     bool (*decode)(struct rq_decoding *decoding);
-    char query;  /* if not 0, it is read by this query, as the manual misprints addresses here */
-    int line;    /* of that query's reply */
+    char query; /* if not 0, it is read by this query, as the manual misprints addresses here */
+    int line;   /* of that query's reply */
 };
 
 enum { RQ_MAX_REGISTERS = 48 };

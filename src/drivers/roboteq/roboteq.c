@@ -13,7 +13,8 @@ static const struct mode servo[] = {{"servo", NULL, -RQ_FULL_SCALE, RQ_FULL_SCAL
 static const struct mode on_off[] = {{"switch", NULL, 0, 1}, {0}};
 static const struct mode supply[] = {{"voltage", "mV", 0, 54785}, {"raw", NULL, 0, 255}, {0}};
 static const struct mode internal[] = {{"voltage", "mV", 0, 28389}, {"raw", NULL, 0, 255}, {0}};
-static const struct mode analog[] = {{"voltage", "mV", 0, 5000}, {"raw", NULL, -128, 127, true}, {0}};
+static const struct mode analog[] = {
+    {"voltage", "mV", 0, 5000}, {"raw", NULL, -128, 127, true}, {0}};
 static const struct mode amps[] = {{"current", "mA", 0, 255000}, {"raw", NULL, 0, 255}, {0}};
 static const struct mode heat[] = {{"temperature", "°C", -40, 150}, {"raw", NULL, 0, 255}, {0}};
 static const struct mode power[] = {{"raw", NULL, 0, RQ_FULL_SCALE}, {0}};
@@ -23,7 +24,8 @@ static const struct mode speed[] = {
     {"raw", NULL, -128, 127, true}, {"rate", "counts/s", -500000, 500000, true}, {0}};
 static const struct mode bits[] = {{"raw", NULL, 0, 255}, {0}};
 
-#define SERVO(n) [RQ_SERVO1 + (n)-1] = {"servo" #n, CHANNEL_OUTPUT, servo, .optional = true, .holds = true}
+#define SERVO(n)                                                                                   \
+    [RQ_SERVO1 + (n)-1] = {"servo" #n, CHANNEL_OUTPUT, servo, .optional = true, .holds = true}
 
 static const struct channel_spec channels[RQ_CHANNELS] = {
     [RQ_M1] = {"M1", CHANNEL_MOTOR, motor},
@@ -62,7 +64,8 @@ static const struct channel_spec channels[RQ_CHANNELS] = {
 
 static const struct driver_option options[] = {
     [RQ_OPTION_MODEL] = {"model", OPTION_CHOICE,
-                         .choices = CHOICES("auto", "AX500", "AX1500", "AX2550", "AX2850", "AX3500")},
+                         .choices =
+                             CHOICES("auto", "AX500", "AX1500", "AX2550", "AX2850", "AX3500")},
     [RQ_OPTION_POSITION] = {"position", OPTION_BOOLEAN},
     [RQ_OPTION_INSTRUCTION_GAP] = {"instruction_gap", OPTION_DURATION, .max = MSEC(50)},
     {0},

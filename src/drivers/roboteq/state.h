@@ -114,11 +114,11 @@ enum rq_fact {
 enum { RQ_ABSENT = -1, RQ_UNREAD = -2 };
 
 struct rq_motor {
-    int mode;           /* RQ_MODE_ bits */
-    bool zero_is_safe;  /* now, and also if the controller has been reset unseen */
-    bool used;          /* in position mode, by us: it is to be held after each connection */
-    bool sent_away;     /* to an encoder destination, with no lease to end */
-    usec_t earliest;    /* for its next command */
+    int mode;          /* RQ_MODE_ bits */
+    bool zero_is_safe; /* now, and also if the controller has been reset unseen */
+    bool used;         /* in position mode, by us: it is to be held after each connection */
+    bool sent_away;    /* to an encoder destination, with no lease to end */
+    usec_t earliest;   /* for its next command */
     int hold_step;
     int hold_target;
 };
@@ -144,14 +144,14 @@ struct rq_poll {
 
 struct rq_counter {
     int64_t total;
-    int32_t raw; /* the controller's count at `total` */
+    int32_t raw;    /* the controller's count at `total` */
     bool continues; /* nothing has set the controller's count since */
 };
 
 struct rq_job_state {
     usec_t deadline;
     struct channel_set uncleared; /* counters */
-    int failures; /* of the present step */
+    int failures;                 /* of the present step */
 };
 
 /* Zeroed at each start, apart from `lasting`. */
@@ -181,7 +181,7 @@ struct roboteq {
         struct rq_motor motors[RQ_MOTORS];
         int facts[RQ_FACTS];
         bool driven; /* a motor has run since safe values were last written to all */
-        int resets;         /* in quick succession */
+        int resets;  /* in quick succession */
         usec_t last_reset;
     } lasting;
 };
@@ -240,7 +240,8 @@ void rq_hold_sent_away(struct link *link);
 /* Confirms the commands that the controller has already. */
 void rq_confirm_unchanged(struct link *link);
 bool rq_outputs_settled(const struct link *link);
-/* Sends a stop's next instruction and returns link->now; else when it can, or NEVER if none waits. */
+/* Sends a stop's next instruction and returns link->now; else when it can, or NEVER if none waits.
+ */
 usec_t rq_send_stop(struct link *link);
 /* When a changed value may be sent, or NEVER. Only while no stop waits. */
 usec_t rq_value_due(const struct link *link, int index);

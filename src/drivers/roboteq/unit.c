@@ -147,8 +147,9 @@ void rq_adopt_inputs(struct link *link)
     link_set_info(link, 0, "model", "%s", rq_model_name(rq->model));
     link_set_info(link, 0, "input_mode", "%s", rq_input_mode_name(stored(link, RQ_INPUT_MODE)));
     if (!rq_has_watchdog(link))
-        link_warn(link, "the controller has no watchdog (input mode 1), so its motors keep running "
-                        "if the cable or ftd fails: set the parameter input_mode to 2 and reset it");
+        link_warn(link,
+                  "the controller has no watchdog (input mode 1), so its motors keep running "
+                  "if the cable or ftd fails: set the parameter input_mode to 2 and reset it");
     if (rq->model == RQ_UNKNOWN_MODEL)
         link_warn(link, "the firmware does not name its model, so amps1 and amps2 are unknown: set "
                         "the key model in the device's configuration");

@@ -34,7 +34,8 @@ void rq_ask(struct link *link, struct rq_instruction instruction, rq_handler *ha
     wire->handler = handler;
     wire->subject = subject;
     wire->exchange = link_begin_exchange(link);
-    wire->deadline = link->now + later(link->settings.timeout, instruction.slow ? FLASH_TIMEOUT : 0);
+    wire->deadline =
+        link->now + later(link->settings.timeout, instruction.slow ? FLASH_TIMEOUT : 0);
     rq_send(link, &instruction);
 }
 
@@ -64,7 +65,8 @@ static void conclude(struct link *link, enum rq_outcome outcome)
         outcome = outcome == RQ_ANSWERED ? outcome : RQ_FAILED;
     }
     if (wire->instruction.shape == RQ_COUNT)
-        wire->mailbox = outcome == RQ_ANSWERED ? wire->instruction.text[2] - '0' : RQ_MAILBOX_SPOILT;
+        wire->mailbox =
+            outcome == RQ_ANSWERED ? wire->instruction.text[2] - '0' : RQ_MAILBOX_SPOILT;
     if (outcome == RQ_ANSWERED)
         link_complete_exchange(link, &wire->exchange, wire->heard_at);
     release(link);
