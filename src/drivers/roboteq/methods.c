@@ -132,9 +132,9 @@ static bool check_write(const struct method_call *call, enum rq_space space,
                       "The manual gives two addresses for %s, so it is not set by name: give the "
                       "address, probably 0x%02X",
                       entry->name, (unsigned)entry->address);
-    if (value > entry->max)
-        return refuse(error, ERROR_INVALID, "%d is out of range: %s takes 0 to %d", value,
-                      entry->name, entry->max);
+    if (value < entry->min || value > entry->max)
+        return refuse(error, ERROR_INVALID, "%d is out of range: %s takes %d to %d", value,
+                      entry->name, entry->min, entry->max);
     if (!rq_decode(entry, &(struct rq_decoding){.value = value}))
         return refuse(
             error, ERROR_INVALID,

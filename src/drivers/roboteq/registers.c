@@ -177,7 +177,8 @@ static const struct rq_register parameters[] = {
     {0x85, "gain_i2", 0, 63, gain},
     {0x86, "gain_d1", 0, 63, gain},
     {0x87, "gain_d2", 0, 63, gain},
-    {0x88, "pwm_period", 0, 0xFF, pwm},
+    /* The watchdog counts these periods, and must still outlast a lost reply. */
+    {0x88, "pwm_period", 0, 0xFF, pwm, .min = 64},
     FIXED(RQ_AT_FAULTS, "faults", faults),
     FIXED(RQ_AT_MODEL, "model", model),
     FIXED(0x8B, "amps_limit1", present_current),

@@ -26,6 +26,7 @@ struct rq_register {
     bool (*decode)(struct rq_decoding *decoding);
     char query; /* if not 0, it is read by this query, as the manual misprints addresses here */
     int line;   /* of that query's reply */
+    int min;
 };
 
 enum { RQ_MAX_REGISTERS = 48 };
