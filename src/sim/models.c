@@ -3,11 +3,13 @@
 
 /* clang-format off */
 extern const struct model roboif_model, intelligent_model;
+extern const struct model smart_model;
 extern const struct model roboteq_model;
 
 const struct model *const models[] = {
     &roboif_model,
     &intelligent_model,
+    &smart_model,
     &roboteq_model,
     NULL,
 };
