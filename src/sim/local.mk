@@ -12,3 +12,14 @@ include src/sim/txc/local.mk
 include src/sim/roboif/local.mk
 include src/sim/smart/local.mk
 include src/sim/roboteq/local.mk
+
+bin_PROGRAMS += ftsim
+ftsim_SOURCES = \
+	src/sim/ftsim/control.c src/sim/ftsim/control.h \
+	src/sim/ftsim/help.c src/sim/ftsim/help.h \
+	src/sim/ftsim/jsonrpc.c src/sim/ftsim/jsonrpc.h \
+	src/sim/ftsim/main.c \
+	src/sim/ftsim/methods.c src/sim/ftsim/methods.h \
+	src/sim/ftsim/room.c src/sim/ftsim/station.c src/sim/ftsim/station.h \
+	src/sim/ftsim/terminal.c src/sim/ftsim/terminal.h
+ftsim_LDADD = libsim.a libbase.a $(EVENT_LIBS) $(JANSSON_LIBS)
