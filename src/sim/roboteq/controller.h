@@ -77,7 +77,7 @@ struct controller_counts {
     usec_t min_instruction_gap, max_query_gap;
 };
 
-/* What is not a property of one motor, its command and its sensors. */
+/* What one motor keeps beyond its properties. */
 struct axis {
     int64_t last_command;
     bool engaged; /* it has had a command since the reset or the last time-out */
