@@ -25,5 +25,6 @@ include src/rpc/local.mk
 include src/daemon/local.mk
 include src/client/local.mk
 include src/cli/local.mk
+include src/python/local.mk
 include src/sim/local.mk
 include tests/local.mk

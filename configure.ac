@@ -29,6 +29,17 @@ AC_CACHE_CHECK([for a Python with pytest], [ac_cv_path_TEST_PYTHON],
     [ac_cv_path_TEST_PYTHON=no], [/usr/bin$PATH_SEPARATOR$PATH])])
 AC_SUBST([TEST_PYTHON], [$ac_cv_path_TEST_PYTHON])
 
+dnl Automake's own choice is not where Debian's Python looks.
+AC_ARG_WITH([pythondir],
+  [AS_HELP_STRING([--with-pythondir=DIR], [folder for the Python module @<:@where python3 looks@:>@])],
+  [pythondir=$withval],
+  [AC_PATH_PROG([SYSTEM_PYTHON], [python3], [false], [/usr/bin$PATH_SEPARATOR$PATH])
+   AS_IF([test "$prefix" = NONE], [python_prefix=$ac_default_prefix], [python_prefix=$prefix])
+   python_folder=`"$SYSTEM_PYTHON" "$srcdir/src/python/install_folder.py" "$python_prefix"` ||
+     python_folder=lib/python3/dist-packages
+   pythondir='${prefix}'/$python_folder])
+AC_SUBST([pythondir])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
