@@ -21,3 +21,4 @@ ftcli_SOURCES = \
 	src/cli/upload.c src/cli/upload.h \
 	src/cli/watch.c
 ftcli_LDADD = $(CLIENT_LIBS) $(NCURSES_LIBS)
+dist_man_MANS += man/ftcli.1

@@ -23,3 +23,5 @@ EXTRA_DIST += src/client/libftd.map
 include_HEADERS = include/ftd.h
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = ftd.pc
+dist_man_MANS += man/ftd.3
+dist_doc_DATA += docs/programming.md
