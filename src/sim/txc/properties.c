@@ -1,0 +1,167 @@
+/* Every option, input, output and observation of the simulated TX Controller. */
+#include "sim/txc/state.h"
+
+#define AT(field) offsetof(struct txsim, field)
+#define OPTION(name) #name, PROPERTY_OPTION, AT(options.name)
+#define INPUT(name, field) name, PROPERTY_INPUT, AT(field)
+#define SEEN(name, field) name, PROPERTY_OBSERVATION, AT(field)
+
+#define YES_NO(first) PROPERTY_CHOICE, first, .choices = CHOICES("no", "yes")
+#define ONE_OF(...) PROPERTY_CHOICE, .choices = CHOICES(__VA_ARGS__)
+#define TIME(first) PROPERTY_DURATION, first
+#define NUMBER(first, least, most) PROPERTY_INTEGER, first, least, most
+#define TEXT(bytes) PROPERTY_TEXT, .size = (bytes)
+#define EACH_AREA .extensions = TXSIM_EXTENSIONS, .stride = sizeof(struct txsim_area)
+#define DISK_SIZE(name, disk, first)                                                               \
+    name, PROPERTY_OPTION, AT(disks[disk].capacity), "In bytes.", NUMBER(first, 0, TXSIM_DISK_MAX)
+
+const struct property txsim_properties[] = {
+    /* Terminals */
+    {INPUT("I#", areas[0].inputs), "In the unit of its mode; -1 if nothing is connected.",
+     NUMBER("-1", TXSIM_UNCONNECTED, INT32_MAX), .count = TXSIM_INPUTS, EACH_AREA},
+    {INPUT("C#", areas[0].counts), "The counter, which its motor also raises.", .max = UINT16_MAX,
+     .count = TXSIM_MOTORS, EACH_AREA},
+    {INPUT("C#_level", areas[0].levels), "The counter's terminal, before any inversion.", .max = 1,
+     .count = TXSIM_MOTORS, EACH_AREA},
+    {INPUT("button_left", areas[0].buttons[0]), "1 while held.", .max = 1, EACH_AREA},
+    {INPUT("button_right", areas[0].buttons[1]), "1 while held.", .max = 1, EACH_AREA},
+    {INPUT("extension#", plugged), "1 while that extension is on the bus.", .max = 1,
+     .count = TXSIM_EXTENSIONS},
+    {"M#", PROPERTY_OUTPUT, AT(areas[0].drives), "The difference of the pair's two duties.",
+     .count = TXSIM_MOTORS, EACH_AREA},
+    {"O#", PROPERTY_OUTPUT, AT(areas[0].outputs), "The duty on the terminal, up to 512.",
+     .count = TXSIM_OUTPUTS, EACH_AREA},
+    {SEEN("I#_mode", areas[0].modes), "As configured.",
+     ONE_OF("voltage", "resistance", "resistance15k", "distance", "level", "switch"),
+     .count = TXSIM_INPUTS, EACH_AREA},
+    {SEEN("M#_mode", areas[0].is_motor), "As configured.", ONE_OF("outputs", "motor"),
+     .count = TXSIM_MOTORS, EACH_AREA},
+    {SEEN("C#_inverted", areas[0].inverted), "1 if it counts falling edges.", .count = TXSIM_MOTORS,
+     EACH_AREA},
+    {SEEN("bad_duties", areas[0].bad_duties), "Duties out of range or on both sides of a motor.",
+     EACH_AREA},
+    {SEEN("display", areas[0].display), "The message shown.", TEXT(TXSIM_DISPLAY_SIZE), EACH_AREA},
+    {OPTION(settle), "How long a resistance or distance reads 0 after a change of mode.",
+     TIME("300ms")},
+    {OPTION(settle_all), "Each configuration does that to every input.", YES_NO("no")},
+    {OPTION(has_15k), "The 15 kohm mode works; else it is the 5 kohm one.", YES_NO("yes")},
+    {OPTION(button_unit), "The unit of a button's time held.", TIME("1ms")},
+    {OPTION(pulse_rate), "Pulses a second at full duty.", NUMBER("310", 0, 1000000)},
+    {OPTION(coast), "Pulses that follow a stop.", NUMBER("0", 0, 1000)},
+    {OPTION(counter_sticks), "Counters stop at 32767 and do not wrap.", YES_NO("no")},
+    {OPTION(zero_lag), "Replies that still carry the old count after a reset.", NUMBER("1", 0, 99)},
+    {OPTION(reply_lags), "A reply shows the state before its request.", YES_NO("no")},
+    {OPTION(stale_id), "The command ids found at the start.", NUMBER("0", 0, UINT16_MAX)},
+    {OPTION(ids_must_grow), "Only a greater command id is a new one.", YES_NO("no")},
+    {OPTION(stop_needs_id), "Zero duty halts a move only with a new id.", YES_NO("no")},
+    {OPTION(bad_duty_stops), "A duty over 512 is off, not full.", YES_NO("no")},
+
+    /* Identity */
+    {"name", PROPERTY_OPTION, AT(areas[0].name), "Its name.", TEXT(TXSIM_NAME_SIZE), EACH_AREA},
+    {"bt_address", PROPERTY_OPTION, AT(areas[0].address), "Such as 00:13:7B:53:37:E7.",
+     TEXT(TXSIM_ADDRESS_TEXT_SIZE), EACH_AREA},
+    {OPTION(serial), "Its serial number.", TEXT(TXSIM_SERIAL_SIZE)},
+    {OPTION(interface), "What the prompt says.", ONE_OF("usb", "bluetooth")},
+    {OPTION(firmware_minor), "30 for firmware 1.30.", NUMBER("30", 0, UINT8_MAX)},
+    {OPTION(layout), "The sizes of the frames.", ONE_OF("compact", "2009")},
+    {OPTION(extensions), "Puts the first so many on the bus.", NUMBER("0", 0, TXSIM_EXTENSIONS)},
+    {OPTION(rename), "When a new name holds.", ONE_OF("at_once", "after_reset", "until_reset")},
+    {OPTION(shows_repeated_id), "A message with the last one's id is shown.", YES_NO("no")},
+
+    /* Frames and sessions */
+    {OPTION(silence_timeout), "The time without a frame that ends a session.", TIME("5s")},
+    {OPTION(silence_drops_outputs), "Outputs go off when a session ends.", YES_NO("no")},
+    {OPTION(unplug_drops_outputs), "Outputs go off when the cable is pulled.", YES_NO("no")},
+    {OPTION(shell_ends_session), "Any shell command ends the session.", YES_NO("no")},
+    {OPTION(session_keeps_config), "The configuration outlasts a session.", YES_NO("no")},
+    {OPTION(session_keeps_ids), "Command ids outlast a session.", YES_NO("yes")},
+    {OPTION(sid_restarts), "The session id is 2 again after a reset.", YES_NO("no")},
+    {OPTION(checks_sid), "A frame with a wrong session id, but for 0, is ignored.", YES_NO("no")},
+    {OPTION(frame_timeout), "The pause that ends a frame or an XMODEM block.", TIME("1s")},
+    {OPTION(drops_damaged), "A damaged frame is dropped, not given to the shell.", YES_NO("no")},
+    {OPTION(bad_request), "What an unknown code or a wrong size gets.",
+     ONE_OF("silent", "shell", "empty")},
+    {OPTION(offline_reply), "What an item for an absent extension gets.",
+     ONE_OF("omit", "zeros", "silent")},
+    {OPTION(padding), "The unused bytes of replies.", NUMBER("0", 0, UINT8_MAX)},
+    {OPTION(reply_from), "The sender's address in replies.", NUMBER("1", 0, INT32_MAX)},
+    {OPTION(side_ids), "Transaction and session ids in Bluetooth and I2C replies.",
+     ONE_OF("usual", "zero", "junk")},
+    {SEEN("online", online), "1 during a session."},
+    {SEEN("sid", sid), "The latest session id."},
+    {SEEN("frames", frames), "Intact frames received."},
+    {SEEN("exchanges", exchanges), "I/O requests among them."},
+    {SEEN("configurations", configurations), "Configuration requests among them."},
+    {SEEN("bad_frames", bad_frames), "Frames that were damaged, cut short or not understood."},
+
+    /* I2C */
+    {OPTION(has_i2c), "The firmware knows I2C.", YES_NO("yes")},
+    {OPTION(i2c_stretch), "How long a chip holds the clock.", TIME("0ms")},
+    {INPUT("ds1631_temperature", i2c.thermometer.millidegrees), "At 0x4f, in 1/1000 degree.",
+     NUMBER("21500", -55000, 125000)},
+    {INPUT("tpa81_ambient", i2c.thermopile.ambient), "At 0x68, in degrees.", NUMBER("21", 0, 255)},
+    {INPUT("tpa81_pixel#", i2c.thermopile.pixels), "In degrees.", NUMBER("22", 0, 255),
+     .count = TXSIM_TPA81_PIXELS},
+    {SEEN("tpa81_servo", i2c.thermopile.servo), "Its servo's position, 0 to 31."},
+    {SEEN("i2c_requests", i2c.requests), "Reads and writes received."},
+    {SEEN("i2c_eeprom_accesses", i2c.eeprom_accesses), "Those for 0x50 to 0x57."},
+    {SEEN("i2c_overlaps", i2c.overlaps), "Those lost because the one before was unanswered."},
+    {SEEN("i2c_flags", i2c.flags), "The flag byte of the last."},
+
+    /* Bluetooth messaging */
+    {OPTION(bt_enabled), "Bluetooth is on; turning it off breaks the links.", YES_NO("yes")},
+    {OPTION(bt_pc_address), "A device in range that is no controller.",
+     TEXT(TXSIM_ADDRESS_TEXT_SIZE)},
+    {OPTION(bt_scan_time), "How long a scan takes.", TIME("20s")},
+    {OPTION(bt_connect_delay), "How long connecting takes.", TIME("2s")},
+    {OPTION(bt_message_delay), "How long a message takes.", TIME("20ms")},
+    {OPTION(bt_min_gap), "Frames closer together than this break the links.", TIME("5ms")},
+    {OPTION(bt_patience), "How many such frames in a row do no harm.", NUMBER("0", 0, INT32_MAX)},
+    {OPTION(bt_busy), "A frame this soon after a Bluetooth command is half echoed, and lost.",
+     TIME("0ms")},
+    {OPTION(bt_111_size), "The payload of the reply to a cancelled scan.", NUMBER("30", 0, 30)},
+    {OPTION(bt_115_size), "The payload of reply 115 without a message.", NUMBER("22", 4, 22)},
+    {SEEN("bt_links", radio.links), "Channels now connected."},
+    {SEEN("bt_messages", radio.messages), "Messages sent."},
+    {SEEN("bt_hurried", radio.hurried), "Frames that came too soon for a link."},
+
+    /* Shell, disks and programs */
+    {OPTION(shell_quiet), "Text this soon after a frame is lost.", TIME("0ms")},
+    {OPTION(drops_debris), "The shell leaves unprintable bytes out of its line.", YES_NO("no")},
+    {OPTION(shell_errors), "A command that fails says so.", YES_NO("yes")},
+    {OPTION(prompt_backslash), "The prompt has a backslash for its slash.", YES_NO("no")},
+    {OPTION(line_limit), "A longer line is cut.", NUMBER("127", 1, TXSIM_LINE_MAX)},
+    {OPTION(name_limit), "The longest file name.", NUMBER("64", 1, TXSIM_FILE_NAME_SIZE - 2)},
+    {OPTION(dir_width), "The width of the sizes in a listing.", NUMBER("10", 0, 20)},
+    {DISK_SIZE("ramdisk_size", TXSIM_RAMDISK, "2097152")},
+    {DISK_SIZE("flash_size", TXSIM_FLASH, "917504")},
+    {DISK_SIZE("system_size", TXSIM_SYSTEM, "1033758")},
+    {OPTION(flash_delay), "How long a write to flash or system takes.", TIME("0ms")},
+    {OPTION(run_guard), "For this long after load or stop, run is ignored.", TIME("500ms")},
+    {OPTION(program_output), "The output that a program turns on.", NUMBER("1", 0, TXSIM_OUTPUTS)},
+    {OPTION(program_time), "A program ends by itself after this long.", TIME("off")},
+    {OPTION(only_io_interrupts), "Other frames leave a program running.", YES_NO("no")},
+    {SEEN("program", shell.program), "Its state.", ONE_OF("none", "loaded", "running")},
+    {SEEN("program_path", shell.program_path), "What is loaded.", TEXT(TXSIM_LINE_MAX + 1)},
+    {SEEN("program_starts", shell.program_starts), "How often one was started."},
+    {SEEN("auto_sync", shell.auto_sync), "1 unless turned off."},
+    {SEEN("flash_unflushed", shell.unflushed[TXSIM_FLASH]), "1 while it needs flush_disk."},
+    {SEEN("system_unflushed", shell.unflushed[TXSIM_SYSTEM]), "The same; a reset now is fatal."},
+    {SEEN("boot_erased", shell.erased), "1 once a boot loader is erased; a reset is then fatal."},
+
+    /* Uploads */
+    {OPTION(xmodem_check), "What the receiver asks for.", ONE_OF("crc", "sum")},
+    {OPTION(xmodem_delay), "From the prompt to the start byte.", TIME("1s")},
+    {OPTION(xmodem_timeout), "The silence after which it gives up.", TIME("off")},
+    {OPTION(xmodem_nak_block), "A block to reject, counted from 1.", NUMBER("0", 0, INT32_MAX)},
+    {OPTION(xmodem_nak_times), "How often.", NUMBER("1", 0, INT32_MAX)},
+    {OPTION(xmodem_can_block), "A block at which to cancel.", NUMBER("0", 0, INT32_MAX)},
+    {OPTION(full_disk), "A file too large is refused first, cancelled midway, or lost unsaid.",
+     ONE_OF("refuse", "cancel", "discard")},
+    {OPTION(upload_loads), "An uploaded .bin file is also loaded.", YES_NO("yes")},
+    {SEEN("xmodem", xmodem.phase), "Its state.",
+     ONE_OF("idle", "starting", "receiving", "cancelled")},
+    {SEEN("xmodem_blocks", xmodem.blocks), "Blocks taken in the last upload."},
+    {SEEN("xmodem_naks", xmodem.naks), "Blocks rejected in it."},
+    {0},
+};
