@@ -23,3 +23,6 @@ ftsim_SOURCES = \
 	src/sim/ftsim/room.c src/sim/ftsim/station.c src/sim/ftsim/station.h \
 	src/sim/ftsim/terminal.c src/sim/ftsim/terminal.h
 ftsim_LDADD = libsim.a libbase.a $(EVENT_LIBS) $(JANSSON_LIBS)
+
+dist_man_MANS += man/ftsim.1
+dist_doc_DATA += docs/simulator.md

@@ -44,9 +44,7 @@ void unit_tune_wires(struct unit *unit)
     struct wire *wires[] = {&unit->to_host, &unit->to_controller};
     for (int i = 0; i < 2; i++) {
         wires[i]->baud = options->link_baud ? (int)options->link_baud : unit->baud;
-        wires[i]->latency = unit->model->latency;
-        if (options->link_latency != NEVER)
-            wires[i]->latency += options->link_latency;
+        wires[i]->latency = unit->model->latency + delay_or_zero(options->link_latency);
         wires[i]->garbled = unit->baud && unit->host_baud && unit->baud != unit->host_baud;
     }
     unit->to_host.piece = options->delivery == DELIVERY_WHOLE    ? SIZE_MAX
@@ -119,7 +117,7 @@ void unit_hang_up(struct unit *unit, usec_t duration)
     if (!unit->plugged)
         return;
     unit->plugged = false;
-    unit->plug_at = duration == NEVER ? NEVER : unit->now + duration;
+    unit->plug_at = unit_time_after(unit, duration);
     unit->hang_ups++;
     wire_flush(&unit->to_host);
     wire_flush(&unit->to_controller);

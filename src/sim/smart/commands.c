@@ -126,12 +126,11 @@ static enum smart_error check_input(const uint8_t *record)
 static void configure(struct exchange *exchange, int input, int64_t mode, int64_t threshold)
 {
     struct smart *smart = exchange->smart;
-    usec_t settle_time = smart->options.settle_time;
     if (mode == smart->modes[input] && threshold == smart->thresholds[input])
         return;
     smart->former[input].mode = smart->modes[input];
     smart->former[input].threshold = smart->thresholds[input];
-    smart->former[input].until = settle_time == NEVER ? 0 : exchange->now + settle_time;
+    smart->former[input].until = exchange->now + delay_or_zero(smart->options.settle_time);
     smart->modes[input] = mode;
     smart->thresholds[input] = threshold;
 }
@@ -257,13 +256,12 @@ static int carry_out(struct exchange *exchange, enum smart_command kind)
 
 static void send_reply(struct unit *unit, struct exchange *exchange, uint32_t id)
 {
-    usec_t delay = exchange->smart->options.reply_time;
+    usec_t delay = delay_or_zero(exchange->smart->options.reply_time);
     exchange->reply[0] = SMART_START_FIRST;
     exchange->reply[1] = SMART_START_SECOND;
     put_be32(exchange->reply + SMART_ID_AT, id);
     put_be16(exchange->reply + SMART_LENGTH_AT, (uint16_t)exchange->reply_size);
-    unit_send_after(unit, delay == NEVER ? 0 : delay, exchange->reply,
-                    SMART_HEADER_SIZE + exchange->reply_size);
+    unit_send_after(unit, delay, exchange->reply, SMART_HEADER_SIZE + exchange->reply_size);
 }
 
 void smart_answer(struct unit *unit)
