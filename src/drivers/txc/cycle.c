@@ -1,4 +1,5 @@
 /* The I/O exchange, and which request gets the wire next. */
+#include "base/memory.h"
 #include "drivers/txc/state.h"
 
 void txc_send_outputs(struct txc *txc)
@@ -84,18 +85,29 @@ bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame)
     return true;
 }
 
+static bool send_state_request(struct txc *txc)
+{
+    bool due = txc->link->now >= txc->state_due;
+    if (due)
+        txc_ask(txc, X1_STATE, 0);
+    return due;
+}
+
+/* They take turns, except that after a miss the state comes first. */
 static bool send_other_request(struct txc *txc)
 {
-    /* With a long period the state is due at every turn, and must not take them all. */
-    bool state_due = txc->link->now >= txc->state_due;
-    bool state_first = state_due && (!txc->state_had_turn || txc->misses[X1_IO] > 0);
-    txc->state_had_turn = false;
-    if (!state_first && (txc_send_settings(txc) || txc_send_info_request(txc)))
-        return true;
-    if (state_due)
-        txc_ask(txc, X1_STATE, 0);
-    txc->state_had_turn = state_due;
-    return state_due;
+    static bool (*const senders[])(struct txc *) = {
+        send_state_request, txc_send_settings, txc_send_info_request,
+        txc_send_bt_upkeep, txc_send_errand,   txc_send_bt_command,
+    };
+    size_t first = txc->misses[X1_IO] > 0 ? 0 : txc->next_sender;
+    for (size_t i = first; i < first + COUNT_OF(senders); i++) {
+        if (senders[i % COUNT_OF(senders)](txc)) {
+            txc->next_sender = (uint8_t)((i + 1) % COUNT_OF(senders));
+            return true;
+        }
+    }
+    return false;
 }
 
 /*
@@ -123,19 +135,6 @@ static usec_t use_wire(struct txc *txc)
     return txc_await_wire(txc);
 }
 
-static usec_t advance_jobs(struct txc *txc)
-{
-    usec_t next = NEVER;
-    struct job *job, *following;
-    TAILQ_FOREACH_SAFE(job, &txc->link->jobs, entry, following) {
-        if (job->kind == TXC_JOB_MOVE)
-            txc_move_advance(txc, (struct txc_move *)job);
-        else if (job->kind == JOB_RESET_COUNTERS)
-            next = earlier(next, txc_reset_advance(txc, job));
-    }
-    return next;
-}
-
 /* Returns true if it has ended the cycle. The wire is free. */
 static bool leave_cycle(struct txc *txc)
 {
@@ -144,6 +143,8 @@ static bool leave_cycle(struct txc *txc)
         txc_enter(txc, PHASE_STOP);
     else if (link->closing && (link->state != LINK_ONLINE || link_outputs_confirmed(link)))
         link_close(link);
+    else if (txc_script_due(txc))
+        txc_script_start(txc, txc_script_due(txc));
     else if (link->state != LINK_ONLINE && link->now >= txc->online_due)
         link_lose(link, "the controller keeps losing its session or its extensions: check its "
                         "power supply and the cables");
@@ -156,7 +157,7 @@ usec_t txc_cycle_advance(struct txc *txc)
     usec_t next = NEVER;
     if (link->state == LINK_ONLINE) {
         link->stop_program = false; /* none runs while the cycle does */
-        next = advance_jobs(txc);
+        next = txc_jobs_advance(txc);
     }
     usec_t free_at = txc_await_wire(txc);
     if (link->now < free_at)

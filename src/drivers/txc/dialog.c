@@ -3,13 +3,12 @@
 #include <string.h>
 
 #include "drivers/txc/state.h"
+#include "drivers/txc/xmodem.h"
 
 /* As the vendor's library leaves between the last frame and a command. */
 #define PAUSE_AFTER_FRAMES MSEC(100)
 /* A file that is being printed can hold what looks like a prompt, but more would follow it. */
 #define QUIET_AFTER_PROMPT MSEC(20)
-/* The controller ignores a `run` that comes sooner after a program was loaded or stopped. */
-#define PAUSE_BEFORE_RUN SEC(1)
 
 void txc_dialog_start(struct txc *txc, const char *line, usec_t patience,
                       struct shell_output *output)
@@ -46,7 +45,7 @@ static void finish(struct txc *txc)
     link_note(txc->link, "shell output");
     link_heard_reply(txc->link);
     if (shell_command_is(dialog->line, "load") || shell_command_is(dialog->line, "stop"))
-        txc->run_allowed_at = txc->link->now + PAUSE_BEFORE_RUN;
+        txc->run_allowed_at = txc->link->now + TXC_PAUSE_BEFORE_RUN;
 }
 
 void txc_dialog_take(struct txc *txc, uint8_t byte)
@@ -83,7 +82,6 @@ usec_t txc_dialog_advance(struct txc *txc)
 
 void txc_send_cancel(struct txc *txc)
 {
-    enum { CAN = 0x18 };
-    static const uint8_t bytes[] = {CAN, CAN, CAN};
+    static const uint8_t bytes[] = {XMODEM_CAN, XMODEM_CAN, XMODEM_CAN};
     link_send(txc->link, bytes, sizeof bytes, "XMODEM cancel");
 }

@@ -1,10 +1,6 @@
 /* Distance moves and counter resets: the two things that are asked for by raising an id. */
 #include "drivers/txc/state.h"
 
-#define RESET_PATIENCE SEC(1)
-
-enum { RESET_EXCHANGES = 8 };
-
 static struct txc_unit *unit_of(struct txc *txc, int channel)
 {
     return &txc->units[channel / TXC_CHANNELS];
@@ -156,7 +152,6 @@ static bool check_reset(struct txc *txc, struct job *job)
 
 static void start_reset(struct txc *txc, struct job *job)
 {
-    const struct link *link = txc->link;
     CHANNELS_FOREACH(index, &job->counters) {
         struct txc_unit *unit = unit_of(txc, index);
         unit->sent.reset[motor_of(index)]++;
@@ -164,8 +159,7 @@ static void start_reset(struct txc *txc, struct job *job)
     }
     job->started = true;
     txc->reset = job;
-    txc->reset_due = link->now + RESET_PATIENCE +
-                     RESET_EXCHANGES * (link->settings.period + link->settings.timeout);
+    txc->reset_due = txc_job_deadline(txc, 0);
 }
 
 static bool is_zeroing(struct txc *txc, const struct job *job)

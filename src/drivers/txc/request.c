@@ -4,25 +4,48 @@
  */
 #include "drivers/txc/state.h"
 
+/* Polling without a pause breaks the controller's own Bluetooth links. */
+#define BLUETOOTH_GAP MSEC(5)
+/* A frame right behind a command without a TID may be lost, and its reply can take seconds. */
+#define QUIET_AFTER_COMMAND MSEC(8)
+#define QUIET_AFTER_COMMAND_BY_RADIO MSEC(80)
+
 static const struct {
     const char *request, *reply;
-} notes[X1_I2C_WRITE + 1] = {
+} notes[X1_RENAME + 1] = {
     [X1_ECHO] = {"echo request", "echo reply"},
     [X1_IO] = {"I/O request", "I/O reply"},
     [X1_CONFIGURE] = {"configuration", "configuration reply"},
     [X1_INFO] = {"info request", "info reply"},
     [X1_STATE] = {"state request", "state reply"},
+    [X1_DISPLAY] = {"display text", "display reply"},
+    [X1_RENAME] = {"new name", "name reply"},
 };
+
+static void post(struct txc *txc, struct x1_request *request)
+{
+    struct link *link = txc->link;
+    txc->request.posted = request->code;
+    txc->wire_free_at =
+        link->now + (link->settings.bluetooth ? QUIET_AFTER_COMMAND_BY_RADIO : QUIET_AFTER_COMMAND);
+    x1_seal(request, 0, txc->sid);
+    link_send(link, request->bytes, request->size,
+              request->code >= X1_I2C_READ ? "I2C request" : "Bluetooth command");
+}
 
 void txc_send(struct txc *txc, struct x1_request *request)
 {
     struct link *link = txc->link;
-    /* TID 0 belongs to the commands that have none. */
-    txc->request.tid = txc->request.tid % UINT16_MAX + 1;
-    txc->request.code = request->code;
-    txc->request.deadline = link->now + link->settings.timeout;
     txc->cycle_has_turn = request->code != X1_IO;
     txc->last_frame_at = link->now;
+    if (request->code >= X1_BT_SCAN) {
+        post(txc, request);
+        return;
+    }
+    txc->request.tid = txc->request.tid % UINT16_MAX + 1; /* never 0 */
+    txc->request.code = request->code;
+    txc->request.posted = 0;
+    txc->request.deadline = link->now + link->settings.timeout;
     x1_seal(request, txc->request.tid, txc->sid);
     link_send(link, request->bytes, request->size, notes[request->code].request);
 }
@@ -44,9 +67,12 @@ static void miss(struct txc *txc, bool link_holds)
     /* A request that names an extension which has just gone may get no answer at all. */
     if (txc_has_extensions(txc))
         txc->state_due = txc->link->now;
+    txc_errand_missed(txc, code, tries_left);
     if (link_holds && tries_left)
         return;
     txc->misses[code] = 0;
+    if (link_holds && code >= X1_DISPLAY)
+        return;
     if (link_holds && code == X1_INFO && txc->phase == PHASE_CYCLE) {
         txc->units[txc->request.unit].lacks_info = false; /* the cycle can do without */
         return;
@@ -82,20 +108,46 @@ static bool take_reply(struct txc *txc, const struct x1_frame *frame)
         return txc_take_info(txc, frame);
     case X1_STATE:
         return txc_take_state(txc, frame);
+    case X1_DISPLAY:
+    case X1_RENAME:
+        return txc_take_errand_receipt(txc, frame);
     default:
         return true;
     }
+}
+
+static void free_wire(struct txc *txc)
+{
+    txc->wire_free_at = txc->link->now + (txc_bt_is_busy(txc) ? BLUETOOTH_GAP : 0);
+}
+
+static void take_news(struct txc *txc, const struct x1_frame *frame)
+{
+    uint32_t code = frame->code - X1_REPLY;
+    link_note(txc->link, code >= X1_I2C_READ ? "I2C reply" : "Bluetooth reply");
+    if (code >= X1_I2C_READ)
+        txc_take_i2c(txc, frame);
+    else
+        txc_take_bt(txc, frame);
+    /* A Bluetooth reply may be a message that has nothing to do with the command. */
+    if (code >= X1_I2C_READ && code == txc->request.posted)
+        free_wire(txc);
 }
 
 void txc_take_frame(struct txc *txc, const struct x1_frame *frame, bool sound)
 {
     struct link *link = txc->link;
     enum x1_code code = txc->request.code;
+    if (sound && frame->code >= X1_REPLY + X1_BT_SCAN) {
+        take_news(txc, frame);
+        return;
+    }
     if (frame->code != X1_REPLY + code || frame->tid != txc->request.tid) {
         link_note(link, sound ? "stale reply" : "damaged frame");
         return;
     }
     link_note(link, sound ? notes[code].reply : "damaged reply");
+    free_wire(txc);
     if (sound && !keeps_session(txc, frame->sid))
         return;
     if (!sound || !take_reply(txc, frame)) {
@@ -106,6 +158,8 @@ void txc_take_frame(struct txc *txc, const struct x1_frame *frame, bool sound)
     link_heard_reply(link);
     txc->misses[code] = 0;
     txc->request.code = 0;
+    if (code == X1_STATE)
+        free_wire(txc); /* it may have shown the first link */
     if (txc->phase != PHASE_CYCLE)
         txc_connect_answered(txc);
 }

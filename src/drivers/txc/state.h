@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drivers/link.h"
+#include "drivers/txc/bluetooth.h"
 #include "drivers/txc/counter.h"
 #include "drivers/txc/shell.h"
 #include "drivers/txc/wire.h"
@@ -21,6 +22,9 @@ enum txc_input_mode { TXC_SWITCH, TXC_LEVEL, TXC_RESISTANCE, TXC_VOLTAGE, TXC_DI
 
 enum { TXC_TRIES = 3 };
 
+/* The controller ignores a `run` that comes sooner after a program was loaded or stopped. */
+#define TXC_PAUSE_BEFORE_RUN SEC(1)
+
 enum txc_job_kind {
     TXC_JOB_MOVE = JOB_FIRST_OWN_KIND,
     TXC_JOB_ERRAND,
@@ -33,6 +37,19 @@ struct txc_move {
     struct job job; /* the first of its values leads */
     uint16_t distance;
 };
+
+struct txc_errand {
+    struct job job;
+    enum x1_code code; /* X1_INFO while a new name is being read back */
+    int unit;
+    bool sent;
+    usec_t due;
+    uint8_t display_id;
+    char text[TXC_MAX_DISPLAY_TEXT + 1];
+    struct x1_i2c i2c;
+};
+
+struct txc_script;
 
 enum txc_unit_phase {
     UNIT_ABSENT,
@@ -74,6 +91,7 @@ struct txc_request {
     uint16_t tid;
     int unit; /* that it asks for info */
     usec_t deadline;
+    enum x1_code posted; /* the last command without a TID, while it holds the wire */
 };
 
 enum dialog_state { DIALOG_IDLE, DIALOG_PENDING, DIALOG_READING, DIALOG_DONE, DIALOG_FAILED };
@@ -95,7 +113,7 @@ struct txc {
     bool drivable;                 /* it is the right unit, and has the layouts that we know */
     bool serial_asked;
     bool cycle_has_turn; /* the last request was not an I/O exchange */
-    bool state_had_turn; /* the last of those others asked for the state */
+    uint8_t next_sender; /* among those others */
     bool settling;       /* link_settle() is owed */
     struct exchange exchange;
     uint64_t settings_serial; /* the last that the units have seen */
@@ -103,14 +121,20 @@ struct txc {
 
     struct job *reset;
     usec_t reset_due;
+    struct txc_errand *errand;
+    usec_t i2c_free_at;
+    struct txc_script *script; /* until the cycle runs again */
+    struct bluetooth bluetooth;
 
     struct txc_dialog dialog;
     int dialog_tries;
     struct shell_output brief_output;
     char brief_text[80];
     usec_t run_allowed_at;
-    bool program_started; /* by us, and not known to be stopped; outlasts the connection */
 
+    /* The rest is not zeroed when a connection starts. */
+    bool program_started; /* by us, and not known to be stopped */
+    uint8_t display_id;
     struct x1_info info;
     struct x1_parser parser;
     struct txc_unit units[TXC_UNITS];
@@ -133,6 +157,7 @@ void txc_publish(struct txc *txc, int unit, const struct x1_inputs *inputs);
 void txc_hide_settling_inputs(struct txc *txc, int unit);
 
 /* request.c */
+/* A command without a TID is not in flight: it only keeps the wire quiet for a moment. */
 void txc_send(struct txc *txc, struct x1_request *request);
 /* Sends a request that has nothing in it but an area id. */
 void txc_ask(struct txc *txc, enum x1_code code, int unit);
@@ -178,6 +203,39 @@ void txc_move_advance(struct txc *txc, struct txc_move *move);
 usec_t txc_reset_advance(struct txc *txc, struct job *job);
 /* Fills in what a unit's motors are to do now, and its `withheld`. */
 void txc_unit_outputs(struct txc *txc, int unit, struct x1_outputs *outputs);
+
+/* jobs.c */
+usec_t txc_jobs_advance(struct txc *txc);
+/* Leaves `patience`, and the time that a few requests can take on this link. */
+usec_t txc_job_deadline(const struct txc *txc, usec_t patience);
+/* The script whose turn has come, if the outputs are confirmed off. */
+struct txc_script *txc_script_due(const struct txc *txc);
+
+/* errand.c */
+usec_t txc_errand_advance(struct txc *txc, struct txc_errand *errand);
+bool txc_send_errand(struct txc *txc);
+void txc_errand_missed(struct txc *txc, enum x1_code code, bool tries_left);
+bool txc_take_errand_receipt(struct txc *txc, const struct x1_frame *frame);
+void txc_take_i2c(struct txc *txc, const struct x1_frame *frame);
+
+/* bluetooth.c */
+usec_t txc_bt_advance(struct txc *txc, struct bt_job *job);
+void txc_bt_go_on(struct bt_job *job, enum x1_code code);
+void txc_bt_finish(struct txc *txc, struct bt_job *job);
+bool txc_send_bt_upkeep(struct txc *txc);
+bool txc_send_bt_command(struct txc *txc);
+bool txc_bt_is_busy(const struct txc *txc);
+
+/* bluetooth_news.c */
+void txc_take_bt(struct txc *txc, const struct x1_frame *frame);
+void txc_take_bt_state(struct txc *txc, const struct x1_state *state);
+
+/* pause.c */
+void txc_script_start(struct txc *txc, struct txc_script *script);
+void txc_script_take(struct txc *txc, uint8_t byte);
+usec_t txc_script_advance(struct txc *txc);
+void txc_script_end(struct txc *txc);
+usec_t txc_program_advance(struct txc *txc);
 
 /* dialog.c */
 /* `line` and `output` are borrowed. An empty line only asks for a prompt. */

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "drivers/txc/methods.h"
 #include "drivers/txc/state.h"
 
-/* Only the counts, and the memory of a program that may still be running, outlast a connection. */
 static void start(struct link *link)
 {
     struct txc *txc = link->driver_state;
@@ -23,8 +23,12 @@ static void start(struct link *link)
 
 static void take_text(struct txc *txc, const struct x1_frame *text)
 {
-    for (size_t i = 0; i < text->size; i++)
-        txc_dialog_take(txc, text->payload[i]);
+    for (size_t i = 0; i < text->size; i++) {
+        if (txc->phase == PHASE_SCRIPT)
+            txc_script_take(txc, text->payload[i]);
+        else
+            txc_dialog_take(txc, text->payload[i]);
+    }
 }
 
 static void receive(struct link *link, const uint8_t *bytes, size_t size)
@@ -47,7 +51,16 @@ static void receive(struct link *link, const uint8_t *bytes, size_t size)
 
 static usec_t advance_phase(struct txc *txc)
 {
-    return txc->phase == PHASE_CYCLE ? txc_cycle_advance(txc) : txc_connect_advance(txc);
+    switch (txc->phase) {
+    case PHASE_CYCLE:
+        return txc_cycle_advance(txc);
+    case PHASE_SCRIPT:
+        return txc_script_advance(txc);
+    case PHASE_PROGRAM:
+        return txc_program_advance(txc);
+    default:
+        return txc_connect_advance(txc);
+    }
 }
 
 /* A phase that hands over to another asks to be called again at once. */
@@ -72,6 +85,7 @@ const struct driver txc_driver = {
     .channels = txc_channels,
     .channel_count = TXC_CHANNELS,
     .unit_count = TXC_UNITS,
+    .methods = txc_methods,
     .state_size = sizeof(struct txc),
     .start = start,
     .receive = receive,

@@ -137,6 +137,7 @@ bool txc_take_state(struct txc *txc, const struct x1_frame *frame)
     x1_read_state(body, &state);
     txc->drivable = true;
     follow_extensions(txc, &state);
+    txc_take_bt_state(txc, &state);
     bool often = txc_has_extensions(txc) && !link->settings.bluetooth;
     txc->state_due = link->now + (often ? STATE_INTERVAL_WITH_EXTENSIONS : STATE_INTERVAL);
     return true;
@@ -144,7 +145,7 @@ bool txc_take_state(struct txc *txc, const struct x1_frame *frame)
 
 bool txc_send_info_request(struct txc *txc)
 {
-    for (int unit = 1; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
         if (txc->units[unit].phase != UNIT_ABSENT && txc->units[unit].lacks_info) {
             txc_ask(txc, X1_INFO, unit);
             return true;
