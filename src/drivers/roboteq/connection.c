@@ -187,23 +187,30 @@ static void lose(struct link *link)
     link->reason_format = rq->farewell;
 }
 
+static bool needs_last_stop(const struct link *link, int index)
+{
+    const struct rq_output *output = &rq_state(link)->outputs[index];
+    if (index < RQ_MOTORS)
+        return rq_motor(link, index)->zero_is_safe;
+    return link->state == LINK_ONLINE && !output->absent && output->has != 0;
+}
+
 /*
  * The knocks of each later try will feed the watchdog, so it cannot be left to stop the motors.
- * Each stop goes twice, since a half line may spoil it; and the wait after the last one lets it out
- * before the port is closed.
+ * Each motor's stop goes twice, since a half line may spoil it; and the wait after the last one
+ * lets it out before the port is closed.
  */
 usec_t rq_send_last_stops(struct link *link)
 {
-    static const int order[] = {RQ_M1, RQ_M2, RQ_M1, RQ_M2};
+    static const int order[] = {RQ_M1, RQ_M2, RQ_M1, RQ_M2, RQ_OUT_C, RQ_OUT_D};
     struct roboteq *rq = rq_state(link);
-    bool any = rq_motor(link, RQ_M1)->zero_is_safe || rq_motor(link, RQ_M2)->zero_is_safe;
-    if (any && link->now < rq->phase_until)
+    if (link->now < rq->phase_until)
         return rq->phase_until;
     while (rq->step < (int)COUNT_OF(order)) {
-        int motor = order[rq->step++];
-        if (!rq_motor(link, motor)->zero_is_safe)
+        int index = order[rq->step++];
+        if (!needs_last_stop(link, index))
             continue;
-        struct rq_instruction stop = rq_motor_command(motor, 0);
+        struct rq_instruction stop = rq_output_command(index, 0);
         rq_send(link, &stop);
         usec_t gap = link->settings.options[RQ_OPTION_INSTRUCTION_GAP];
         rq->phase_until = link->now + later(LAST_STOP_SPACING, rq_wire_time(&stop) + gap);

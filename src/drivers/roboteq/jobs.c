@@ -173,6 +173,11 @@ static void vet(const struct link *link, struct job *job)
     if ((resets || script_of(job)->space == RQ_ENCODER) && !channels_have(&link->present, RQ_C1))
         error_set(&job->error, ERROR_UNSUPPORTED, "%s has no encoder module, and this needs one",
                   link->name);
+    const struct rq_register *entry = resets ? NULL : script_of(job)->steps[0].entry;
+    if (entry && script_of(job)->space == RQ_ENCODER && entry->address >= RQ_AT_SERVO1 &&
+        !channels_have(&link->present, RQ_SERVO1))
+        error_set(&job->error, ERROR_UNSUPPORTED, "%s is on the safe list only on an AX3500",
+                  entry->name);
     for (int i = 0; i < RQ_MOTORS; i++) {
         if (!holds_by_encoder(link, i))
             continue;

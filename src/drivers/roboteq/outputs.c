@@ -3,7 +3,7 @@
 
 /* To hold a motor: read where it is, make that an encoder's destination, command the target. */
 enum { HOLD_READ, HOLD_SET_DESTINATION, HOLD_COMMAND };
-enum { REJECTIONS_THAT_PROVE_ABSENCE = 2 };
+enum { REJECTIONS_THAT_PROVE_ABSENCE = 2, MAX_REJECTED_HOLDS = 3 };
 
 static bool is_motor(int index)
 {
@@ -109,7 +109,7 @@ static void take_confirmation(struct link *link, enum rq_outcome outcome, int in
     }
 }
 
-static struct rq_instruction command_for(int index, int value)
+struct rq_instruction rq_output_command(int index, int value)
 {
     if (is_motor(index))
         return rq_motor_command(index, value);
@@ -133,7 +133,7 @@ static void write_output(struct link *link, int index, int value)
         motor->sent_away = false;
         rq->lasting.driven = rq->lasting.driven || value != 0;
     }
-    struct rq_instruction command = command_for(index, value);
+    struct rq_instruction command = rq_output_command(index, value);
     command.optional = index == RQ_OUT_D && rq->phase == RQ_SURVEYING;
     rq_ask(link, command, take_confirmation, index);
 }
@@ -143,8 +143,11 @@ static void take_hold_step(struct link *link, enum rq_outcome outcome, int index
     struct rq_motor *motor = rq_motor(link, index);
     if (outcome != RQ_ANSWERED) {
         motor->hold_step = HOLD_READ;
-        if (outcome == RQ_REJECTED)
-            rq_take_refusal(link);
+        /* Counted apart, since the good reply to each new read ends the link's row of failures. */
+        if (outcome == RQ_REJECTED &&
+            ++rq_state(link)->outputs[index].rejections == MAX_REJECTED_HOLDS)
+            rq_leave(link, "the controller refuses to hold a motor in position mode: expected +, "
+                           "got -; check that its firmware is 1.7 or later");
     } else if (motor->mode & RQ_MODE_ENCODER) {
         motor->hold_target = 0; /* no distance from the destination */
         motor->hold_step++;

@@ -167,6 +167,7 @@ struct roboteq {
 
     struct rq_wire wire;
     enum rq_model model;
+    int input_mode;
     struct rq_output outputs[RQ_OUTPUTS];
     usec_t quickest_command; /* round trip */
     struct rq_poll polls[RQ_POLLS];
@@ -233,6 +234,8 @@ void rq_adopt_inputs(struct link *link);
 bool rq_has_watchdog(const struct link *link);
 
 /* outputs.c */
+
+struct rq_instruction rq_output_command(int index, int value);
 
 /* Has every output written again, or held, since the controller may have other values. */
 void rq_doubt_outputs(struct link *link);

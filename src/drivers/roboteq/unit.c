@@ -1,4 +1,6 @@
 /* What follows from the survey's facts: the modes of the motors, the channels and the warnings. */
+#include <string.h>
+
 #include "base/memory.h"
 #include "drivers/roboteq/state.h"
 
@@ -46,7 +48,7 @@ const char *rq_input_mode_name(int mode)
 
 bool rq_has_watchdog(const struct link *link)
 {
-    return stored(link, RQ_INPUT_MODE) != INPUT_MODE_WITHOUT_WATCHDOG;
+    return rq_state(link)->input_mode != INPUT_MODE_WITHOUT_WATCHDOG;
 }
 
 static bool adopt_model(struct link *link)
@@ -140,12 +142,16 @@ static void report_shaping(struct link *link)
 
 void rq_adopt_inputs(struct link *link)
 {
-    const struct roboteq *rq = rq_state(link);
+    struct roboteq *rq = rq_state(link);
+    /* A newly stored input mode takes effect only at a reset. */
+    if (link->state == LINK_CONNECTING || rq->resetting)
+        rq->input_mode = stored(link, RQ_INPUT_MODE);
     adopt_channels(link);
     adopt_mixing(link);
     report_shaping(link);
     link_set_info(link, 0, "model", "%s", rq_model_name(rq->model));
-    link_set_info(link, 0, "input_mode", "%s", rq_input_mode_name(stored(link, RQ_INPUT_MODE)));
+    link_set_info(link, 0, "input_mode", "%s", rq_input_mode_name(rq->input_mode));
+    memset(link->warnings, 0, sizeof link->warnings);
     if (!rq_has_watchdog(link))
         link_warn(link,
                   "the controller has no watchdog (input mode 1), so its motors keep running "
