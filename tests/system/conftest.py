@@ -9,7 +9,7 @@ from harness import Daemon, Simulator
 
 # Settings under which a stalled machine cannot fail a test, by driver.
 PATIENT_SIM = {name: "watchdog=60s" for name in ("roboif", "intelligent", "roboteq")}
-PATIENT_DEVICE = {"roboif": "watchdog=60s", "intelligent": "watchdog=60s", "roboteq": "ttl=off"}
+PATIENT_DEVICE = {**PATIENT_SIM, "roboteq": "watchdog=60s,ttl=off"}
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@
 
 #define FIRST_LISTENING MSEC(250)
 #define READING_LIFE SEC(2)
-/* The watchdog's 1 s, less what the next byte may need to get there. */
-#define LONGEST_SILENCE MSEC(980)
+/* What the next byte may need to reach the watchdog. */
+#define WATCHDOG_MARGIN MSEC(20)
 
 static const struct mode motor[] = {{"motor", NULL, -RQ_FULL_SCALE, RQ_FULL_SCALE}, {0}};
 static const struct mode servo[] = {{"servo", NULL, -RQ_FULL_SCALE, RQ_FULL_SCALE}, {0}};
@@ -68,6 +68,7 @@ static const struct driver_option options[] = {
                              CHOICES("auto", "AX500", "AX1500", "AX2550", "AX2850", "AX3500")},
     [RQ_OPTION_POSITION] = {"position", OPTION_BOOLEAN},
     [RQ_OPTION_INSTRUCTION_GAP] = {"instruction_gap", OPTION_DURATION, .max = MSEC(50)},
+    [RQ_OPTION_WATCHDOG] = {"watchdog", OPTION_DURATION, SEC(1), MSEC(250), SEC(60)},
     {0},
 };
 
@@ -114,7 +115,8 @@ static usec_t watchdog_deadline(const struct link *link)
 {
     const struct roboteq *rq = rq_state(link);
     bool counts = link->state == LINK_ONLINE && rq->phase == RQ_RUNNING && rq_has_watchdog(link);
-    return counts ? rq->wire.sent_at + LONGEST_SILENCE : NEVER;
+    usec_t longest_silence = link->settings.options[RQ_OPTION_WATCHDOG] - WATCHDOG_MARGIN;
+    return counts ? rq->wire.sent_at + longest_silence : NEVER;
 }
 
 static void leave_if_watchdog_expired(struct link *link)
@@ -123,9 +125,10 @@ static void leave_if_watchdog_expired(struct link *link)
     if (link->now < watchdog_deadline(link))
         return;
     bool mute = wire->state == RQ_AWAITING && wire->heard_at <= wire->sent_at;
-    rq_leave(link, mute ? NULL
-                        : "nothing was sent for 1 s, so the controller's watchdog has stopped the "
-                          "motors: check whether this machine was suspended or overloaded");
+    rq_leave(link,
+             mute ? NULL
+                  : "nothing was sent for so long that the controller's watchdog has stopped the "
+                    "motors: check whether this machine was suspended or overloaded");
 }
 
 /* The wire is free. Returns link->now if anything was done. */

@@ -43,7 +43,7 @@ enum rq_channel {
     RQ_CHANNELS,
 };
 
-enum { RQ_OPTION_MODEL, RQ_OPTION_POSITION, RQ_OPTION_INSTRUCTION_GAP };
+enum { RQ_OPTION_MODEL, RQ_OPTION_POSITION, RQ_OPTION_INSTRUCTION_GAP, RQ_OPTION_WATCHDOG };
 
 /* The addresses that the driver itself depends on. */
 enum rq_parameter_address {

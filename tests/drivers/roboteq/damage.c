@@ -108,6 +108,17 @@ START_TEST(a_stall_as_long_as_the_watchdog_loses_the_link)
     assert_lost_and_safe(rig, "watchdog has stopped the motors");
 }
 
+START_TEST(a_longer_watchdog_allows_a_longer_stall)
+{
+    struct rig *rig = roboteq_online("watchdog=5s", "watchdog=5s");
+    set_confirmed(rig, "M1", 50);
+    rig_stall(rig, SEC(4));
+    rig_run(rig, SEC(1));
+    ck_assert_int_eq(rig_sim_get(rig, "M1"), 50);
+    ck_assert_int_eq(rig->losses, 0);
+    rig_destroy(rig);
+}
+
 START_TEST(a_long_timeout_does_not_outlast_the_watchdog)
 {
     struct rig *rig = roboteq_online("timeout=10s", NULL);
@@ -186,6 +197,7 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_reset_is_noticed_though_its_banner_is_damaged);
     tcase_add_test(tcase, a_link_that_works_one_way_carries_last_stops);
     tcase_add_loop_test(tcase, a_stall_as_long_as_the_watchdog_loses_the_link, 0, 2);
+    tcase_add_test(tcase, a_longer_watchdog_allows_a_longer_stall);
     tcase_add_test(tcase, a_long_timeout_does_not_outlast_the_watchdog);
     tcase_add_test(tcase, a_wrong_echo_has_all_outputs_written_again);
     tcase_add_test(tcase, a_retry_carries_the_present_value_and_spoils_a_half_line);
