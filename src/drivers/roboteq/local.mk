@@ -7,3 +7,5 @@ libdrivers_a_SOURCES += \
 	src/drivers/roboteq/schedule.c src/drivers/roboteq/outputs.c src/drivers/roboteq/inputs.c \
 	src/drivers/roboteq/registers.c src/drivers/roboteq/registers.h \
 	src/drivers/roboteq/jobs.c src/drivers/roboteq/jobs.h src/drivers/roboteq/methods.c
+
+dist_doc_DATA += docs/roboteq.md
