@@ -10,6 +10,7 @@ from harness import Daemon, Simulator
 # Settings under which a stalled machine cannot fail a test, by driver.
 PATIENT_SIM = {name: "watchdog=60s" for name in ("roboif", "intelligent", "roboteq")}
 PATIENT_DEVICE = {**PATIENT_SIM, "roboteq": "watchdog=60s,ttl=off"}
+PATIENT_SIM["txc"] = "silence_timeout=60s,frame_timeout=60s"
 
 
 @pytest.fixture

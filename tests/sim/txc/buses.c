@@ -204,6 +204,21 @@ START_TEST(a_scan_finds_itself_first_and_then_the_others)
 }
 END_TEST
 
+START_TEST(a_frame_right_behind_a_bluetooth_command_can_be_lost)
+{
+    struct host *host = host_create("bt_busy=2ms,side_ids=junk,reply_from=2,has_i2c=no");
+    struct reply reply = command(host, LISTEN_OFF, 1, 0);
+    ck_assert(reply.tid != 0 && reply.from == 2);
+    uint8_t frame[40];
+    size_t size = make_frame(host, frame, ECHO, 0, "", 0);
+    say(host, frame, size);
+    ck_assert_int_eq(host->heard_size, size / 2);
+    host->heard_size = 0;
+    ck_assert_int_eq(i2c(host, READ, 0x68, 0x05, 1, 0), UNANSWERED);
+    ck_assert_int_eq(get(host, "bad_frames"), 1);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("simulated txc");
@@ -218,5 +233,6 @@ Suite *test_suite(void)
     tcase_add_test(tcase, the_own_address_is_a_loopback);
     tcase_add_test(tcase, each_failure_to_connect_has_its_status);
     tcase_add_test(tcase, a_scan_finds_itself_first_and_then_the_others);
+    tcase_add_test(tcase, a_frame_right_behind_a_bluetooth_command_can_be_lost);
     return suite;
 }

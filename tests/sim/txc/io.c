@@ -202,6 +202,29 @@ START_TEST(a_smaller_id_can_be_ignored)
 }
 END_TEST
 
+START_TEST(doubtful_terminals_follow_their_options)
+{
+    struct host *host = with_motors("I1=9000,has_15k=no,coast=3,bad_duty_stops=yes");
+    configure(host, 0, 2);
+    host->out = (struct outputs){.duties = {512, 0, 513}, .distances = {10}, .ids = {1}};
+    struct inputs in = after(host, SEC(1));
+    ck_assert(in.values[0] == 5000 && in.counts[0] == 13 && get(host, "M2") == 0);
+}
+END_TEST
+
+START_TEST(a_session_can_keep_the_configuration_and_lose_the_ids)
+{
+    struct host *host = with_motors("session_keeps_config=yes,session_keeps_ids=no,reply_lags=yes,"
+                                    "shell_ends_session=yes");
+    host->out.ids[0] = 4;
+    exchange(host, 0);
+    type(host, "version");
+    host->heard_size = 0;
+    ck_assert_int_eq(exchange(host, 0).ids[0], 0);
+    ck_assert(get(host, "sid") == 3 && get(host, "M1_mode") == 1);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("simulated txc");
@@ -221,5 +244,7 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_motor_coupled_to_a_stopped_one_is_held_back);
     tcase_add_test(tcase, ids_survive_into_the_next_session);
     tcase_add_test(tcase, a_smaller_id_can_be_ignored);
+    tcase_add_test(tcase, doubtful_terminals_follow_their_options);
+    tcase_add_test(tcase, a_session_can_keep_the_configuration_and_lose_the_ids);
     return suite;
 }

@@ -208,6 +208,30 @@ START_TEST(an_abandoned_upload_waits_until_it_is_cancelled)
 }
 END_TEST
 
+START_TEST(a_doubtful_shell_follows_its_options)
+{
+    struct host *host = host_create("name=tx,prompt_backslash=yes,drops_debris=yes,line_limit=7,"
+                                    "shell_errors=no,shell_quiet=100ms");
+    expect(host, "\x18versions", "1.30");
+    ck_assert_str_eq(type(host, "what"), "what\r\ntx\\USB>");
+    host->heard_size = 0;
+    ask(host, ECHO, 0, "", 0);
+    ck_assert_str_eq(type(host, "version"), "");
+}
+END_TEST
+
+START_TEST(flash_programs_and_uploads_can_take_their_time)
+{
+    struct host *host = with_program("flash_delay=3s,program_time=2s,xmodem_timeout=5s");
+    ck_assert(!strchr(type(host, "del /flash/p.bin"), '>'));
+    wait_for(SEC(3));
+    ck_assert(strchr((const char *)host->heard, '>') && get(host, "O1") == 0);
+    begin_upload(host, 1);
+    wait_for(SEC(5));
+    expect(host, "version", "1.30");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("simulated txc");
@@ -225,5 +249,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tcase, a_cancelled_upload_leaves_no_file, 0, 3);
     tcase_add_test(tcase, a_full_disk_refuses_an_upload_or_loses_it);
     tcase_add_test(tcase, an_abandoned_upload_waits_until_it_is_cancelled);
+    tcase_add_test(tcase, a_doubtful_shell_follows_its_options);
+    tcase_add_test(tcase, flash_programs_and_uploads_can_take_their_time);
     return suite;
 }
