@@ -2,13 +2,13 @@
 #include <strings.h>
 
 #include "drivers/driver.h"
+#include "drivers/roboif/roboif.h"
 #include "drivers/roboteq/roboteq.h"
+#include "drivers/smart/smart.h"
 #include "drivers/txc/txc.h"
 
 const struct driver *const drivers[] = {
-    &txc_driver,
-    &roboteq_driver,
-    NULL,
+    &txc_driver, &roboif_driver, &intelligent_driver, &smart_driver, &roboteq_driver, NULL,
 };
 
 const struct driver *driver_named(const char *name)
