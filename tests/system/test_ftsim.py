@@ -241,6 +241,12 @@ def test_help_names_every_option(sim):
     assert [name for name in sim.configure("a") if f"    {name}: " not in text] == []
 
 
+def test_a_method_of_one_kind_is_refused_on_another(start_sim):
+    sim = start_sim("a=smart", "b=txc")
+    assert "files" in sim.call("sim.txc.files", device="b")
+    assert sim.rpc.refusal("sim.txc.files", device="a").reason == "unsupported"
+
+
 def test_options_change_at_run_time(sim, port):
     options = sim.configure("a", search="refused", watchdog="1.5s", refusal_id="own")
     assert options["watchdog"] == "1500ms"
@@ -282,7 +288,8 @@ def test_a_bad_line_gets_one_error_and_the_connection_goes_on(sim, line, code):
 
 
 def test_a_batch_without_a_last_newline_is_answered(sim):
-    call = {"jsonrpc": "2.0", "method": "sim.set", "params": {"device": "a", "values": {"I1": True}}}
+    params = {"device": "a", "values": {"I1": True}}
+    call = {"jsonrpc": "2.0", "method": "sim.set", "params": params}
     client = Connection(sim.socket_path)
     client.socket.sendall(json.dumps([call, {**call, "id": "x"}]).encode())
     client.socket.shutdown(socket.SHUT_WR)

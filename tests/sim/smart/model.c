@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "host.h"
-#include "support/suite.h"
+#include "base/text.h"
+#include "sim/talk.h"
 
 #define INFORMATION "5aa503415a41"
 #define INPUTS "5aa5f48a1632"
@@ -25,21 +25,23 @@
 
 enum { FIRST_RECORD_AT = 16, RECORD_DIGITS = 8 };
 
-static const char *ask(struct host *host, const char *hex)
+static const char *ask(struct talk *talk, const char *hex)
 {
     uint8_t bytes[100];
     size_t size = 0;
     for (; *hex; hex += 2)
         bytes[size++] = (uint8_t)strtol((char[]){hex[0], hex[1], '\0'}, NULL, 16);
-    return host_ask(host, bytes, size);
+    talk_for(talk, bytes, size, MSEC(20));
+    text_hex(talk->hex, sizeof talk->hex, (const uint8_t *)talk->heard, talk->size, "");
+    return talk->hex;
 }
 
 /* The record of I1. */
-static const char *read_first_input(struct host *host)
+static const char *read_first_input(struct talk *talk)
 {
-    ask(host, INPUTS EMPTY);
-    host->reply[FIRST_RECORD_AT + RECORD_DIGITS] = '\0';
-    return host->reply + FIRST_RECORD_AT;
+    ask(talk, INPUTS EMPTY);
+    talk->hex[FIRST_RECORD_AT + RECORD_DIGITS] = '\0';
+    return talk->hex + FIRST_RECORD_AT;
 }
 
 static const struct {
@@ -86,11 +88,10 @@ static const struct {
 
 START_TEST(a_request_has_its_reply_and_its_effect)
 {
-    struct host host;
-    host_start(&host, cases[_i].settings);
-    ck_assert_str_eq(ask(&host, cases[_i].request), cases[_i].reply);
-    ck_assert_int_eq(host_get(&host, cases[_i].name), cases[_i].value);
-    unit_destroy(host.unit);
+    struct talk *talk = talk_begin("smart", cases[_i].settings);
+    ck_assert_str_eq(ask(talk, cases[_i].request), cases[_i].reply);
+    ck_assert_int_eq(talk_get(talk, cases[_i].name), cases[_i].value);
+    talk_end(talk);
 }
 END_TEST
 
@@ -113,56 +114,50 @@ static const struct {
 
 START_TEST(an_input_reads_as_it_is_configured)
 {
-    struct host host;
-    host_start(&host, readings[_i].settings);
-    ask(&host, readings[_i].configuration);
-    ck_assert_str_eq(read_first_input(&host), readings[_i].record);
-    unit_destroy(host.unit);
+    struct talk *talk = talk_begin("smart", readings[_i].settings);
+    ask(talk, readings[_i].configuration);
+    ck_assert_str_eq(read_first_input(talk), readings[_i].record);
+    talk_end(talk);
 }
 END_TEST
 
 START_TEST(a_reset_or_a_supply_dip_loses_the_configuration)
 {
-    struct host host;
-    struct error error;
-    host_start(&host, NULL);
-    ask(&host, MODES "0002000a" OUTPUTS M1_TO_9 TEST_MODE CODE(1) GREEN_BLINKS);
-    ck_assert_int_eq(host_get(&host, "led_green"), 3);
+    struct talk *talk = talk_begin("smart", NULL);
+    ask(talk, MODES "0002000a" OUTPUTS M1_TO_9 TEST_MODE CODE(1) GREEN_BLINKS);
+    ck_assert_int_eq(talk_get(talk, "led_green"), 3);
     if (_i)
-        host_set(&host, "supply", "0");
+        talk_set(talk, "supply", "0");
     else
-        ck_assert(unit_fault(host.unit, host.now, &(struct fault){FAULT_RESET}, &error));
-    host_set(&host, "supply", "9000");
-    ck_assert_str_eq(read_first_input(&host), "000bffff");
-    ck_assert(!host_get(&host, "M1") && !host_get(&host, "led_green"));
-    ck_assert(!host_get(&host, "test_mode"));
-    unit_destroy(host.unit);
+        talk_fault(talk, (struct fault){FAULT_RESET});
+    talk_set(talk, "supply", "9000");
+    ck_assert_str_eq(read_first_input(talk), "000bffff");
+    ck_assert(!talk_get(talk, "M1") && !talk_get(talk, "led_green"));
+    ck_assert(!talk_get(talk, "test_mode"));
+    talk_end(talk);
 }
 END_TEST
 
 START_TEST(motors_outlast_the_host_unless_an_option_says_otherwise)
 {
     static const char *const settings[] = {NULL, "watchdog=1s", "motors_unplugged=stop"};
-    struct host host;
-    struct error error;
-    host_start(&host, settings[_i]);
-    ask(&host, OUTPUTS M1_TO_9);
-    ck_assert_int_eq(host_get(&host, "M1"), 9);
-    ck_assert(unit_fault(host.unit, host.now, &(struct fault){FAULT_UNPLUG}, &error));
-    host.now += SEC(3600);
-    ck_assert_int_eq(host_get(&host, "M1"), _i ? 0 : 9);
-    unit_destroy(host.unit);
+    struct talk *talk = talk_begin("smart", settings[_i]);
+    ask(talk, OUTPUTS M1_TO_9);
+    ck_assert_int_eq(talk_get(talk, "M1"), 9);
+    talk_fault(talk, (struct fault){FAULT_UNPLUG});
+    talk->now += SEC(3600);
+    ck_assert_int_eq(talk_get(talk, "M1"), _i ? 0 : 9);
+    talk_end(talk);
 }
 END_TEST
 
 START_TEST(half_a_request_is_kept_or_dropped)
 {
-    struct host host;
-    host_start(&host, _i ? "frame_gap=off" : "frame_gap=10ms");
-    ask(&host, OUTPUTS "00040003");
-    ck_assert_str_eq(ask(&host, SEARCH EMPTY), _i ? OUTPUTS CODE(0) : SEARCH CODE(0));
-    ck_assert_int_eq(host_get(&host, "M1"), _i ? -91 : 0);
-    unit_destroy(host.unit);
+    struct talk *talk = talk_begin("smart", _i ? "frame_gap=off" : "frame_gap=10ms");
+    ask(talk, OUTPUTS "00040003");
+    ck_assert_str_eq(ask(talk, SEARCH EMPTY), _i ? OUTPUTS CODE(0) : SEARCH CODE(0));
+    ck_assert_int_eq(talk_get(talk, "M1"), _i ? -91 : 0);
+    talk_end(talk);
 }
 END_TEST
 

@@ -5,8 +5,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "host.h"
-#include "support/suite.h"
+#include "sim/talk.h"
 
 #define READINGS "I2=1,I3_ohm=1500,I4_mv=3300,supply=8700"
 
@@ -34,27 +33,25 @@ static const struct {
     {NULL, "test_mode_on", "led_blue", "led_ok", "led_blue", 1},
 };
 
-static const char *send_vector(struct host *host, const char *name)
+static void send_vector(struct talk *talk, const char *name)
 {
     const struct vector *request = vector_named(name, "host>dev");
-    return host_ask(host, request->bytes, request->size);
+    talk_for(talk, request->bytes, request->size, MSEC(20));
 }
 
 START_TEST(a_recorded_request_has_the_recorded_reply)
 {
-    struct host host;
-    host_start(&host, cases[_i].settings);
+    struct talk *talk = talk_begin("smart", cases[_i].settings);
     if (cases[_i].first)
-        send_vector(&host, cases[_i].first);
-    send_vector(&host, cases[_i].request);
+        send_vector(talk, cases[_i].first);
+    send_vector(talk, cases[_i].request);
     if (cases[_i].reply) {
-        char hex[sizeof host.reply];
         const struct vector *reply = vector_named(cases[_i].reply, NULL);
-        text_hex(hex, sizeof hex, reply->bytes, reply->size, "");
-        ck_assert_str_eq(host.reply, hex);
+        ck_assert_uint_eq(talk->size, reply->size);
+        ck_assert_mem_eq(talk->heard, reply->bytes, reply->size);
     }
-    ck_assert_int_eq(host_get(&host, cases[_i].name), cases[_i].value);
-    unit_destroy(host.unit);
+    ck_assert_int_eq(talk_get(talk, cases[_i].name), cases[_i].value);
+    talk_end(talk);
 }
 END_TEST
 
