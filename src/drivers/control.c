@@ -55,7 +55,7 @@ void link_start(struct link *link, usec_t now)
 {
     link->now = now;
     link->state = LINK_CONNECTING;
-    link->closing = false;
+    link->closing = link->closed = false;
     link->program_running = false;
     link->next_tick = now;
     link->info_count = 0;
@@ -74,17 +74,22 @@ static void keep_sample(struct link *link, const uint8_t *bytes, size_t size)
     link->heard += size;
 }
 
-usec_t link_step(struct link *link, usec_t now, const uint8_t *bytes, size_t size)
+void link_receive(struct link *link, usec_t now, const uint8_t *bytes, size_t size)
 {
     link->now = now;
     if (link->state != LINK_DOWN && size > 0) {
         keep_sample(link, bytes, size);
         link->driver->receive(link, bytes, size);
     }
+    link_expire_readings(link);
+}
+
+usec_t link_step(struct link *link, usec_t now, const uint8_t *bytes, size_t size)
+{
+    link_receive(link, now, bytes, size);
     if (link->state == LINK_DOWN)
         return NEVER;
     usec_t deadline = link->driver->advance(link);
-    link_expire_readings(link);
     return link->state == LINK_DOWN ? NEVER : earlier(deadline, link->next_expiry);
 }
 

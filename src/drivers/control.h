@@ -19,6 +19,8 @@ void link_start(struct link *link, usec_t now);
  * link, so follow them with a step too.
  */
 usec_t link_step(struct link *link, usec_t now, const uint8_t *bytes, size_t size);
+/* The first half of a step, so that the owner can act on a reading before the next request. */
+void link_receive(struct link *link, usec_t now, const uint8_t *bytes, size_t size);
 
 /* Only while online. */
 void link_command(struct link *link, int index, int64_t value);

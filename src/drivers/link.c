@@ -97,6 +97,7 @@ void link_lose_unanswered(struct link *link, const char *expected)
 
 void link_close(struct link *link)
 {
+    link->closed = true;
     link_lose(link, "ftd has closed the port");
 }
 

@@ -81,6 +81,7 @@ struct link {
     usec_t next_tick, next_expiry;
     bool extra_exchange_used;
     bool layout_changed;
+    bool closed; /* in good order, by link_close() */
     int failures; /* in a row */
     struct channel_set changed, stopping;
     struct channel_set possible; /* with this configuration */

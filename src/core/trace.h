@@ -1,0 +1,55 @@
+/*
+ * A device's last frames each way, and what happened between them. Every byte is kept as it came,
+ * so that a saved trace can be played to a driver again.
+ */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/clock.h"
+#include "base/error.h"
+
+struct device;
+
+enum { TRACE_DEPTH = 128, TRACE_MAX_FRAME = 1056 };
+
+enum trace_direction { TRACE_OUT, TRACE_IN, TRACE_EVENT, TRACE_DIRECTIONS };
+
+struct trace_entry {
+    uint64_t number; /* counts through all three directions */
+    usec_t time;
+    const char *note;
+    size_t size;
+};
+
+struct trace_ring {
+    struct trace_entry *entries;
+    uint8_t *bytes;
+    size_t stride; /* grows to the largest frame, so a steady cycle allocates nothing */
+    uint64_t count;
+};
+
+struct trace {
+    struct trace_ring rings[TRACE_DIRECTIONS];
+    uint64_t count;
+    size_t gathered; /* received bytes that no note has named yet */
+    usec_t gathered_at;
+    size_t followers;
+};
+
+struct trace_frame {
+    struct trace_entry entry;
+    enum trace_direction direction;
+    const uint8_t *bytes; /* of an event, its text. Valid until the device is next stepped */
+};
+
+void trace_sent(struct device *device, const uint8_t *bytes, size_t size, const char *note);
+void trace_received(struct device *device, const uint8_t *bytes, size_t size);
+void trace_name_received(struct device *device, const char *note);
+void trace_event(struct device *device, const char *format, ...) PRINTF_LIKE(2, 3);
+void trace_command(struct device *device, int channel, int64_t value);
+void trace_settings(struct device *device, int channel);
+void trace_finish(struct trace *trace);
+
+/* The oldest frame still kept whose number is at least `from`. */
+bool trace_read(const struct trace *trace, uint64_t from, struct trace_frame *frame);
