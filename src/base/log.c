@@ -87,7 +87,7 @@ void log_flush(void)
 static bool put_line(int level, const char *text)
 {
     char line[LINE_SIZE + 16];
-    const char *word = level <= LOG_ERR ? "error: " : level == LOG_WARNING ? "warning: " : "";
+    const char *word = level == LOG_WARNING ? "warning: " : "";
     int size = logger.journal ? snprintf(line, sizeof line, "<%d>%s\n", level, text)
                               : snprintf(line, sizeof line, "%s%s\n", word, text);
     return write(logger.queue[1] >= 0 ? logger.queue[1] : STDERR_FILENO, line, (size_t)size) >= 0;

@@ -28,7 +28,7 @@ struct param {
 /* A list of these ends with one that has no name. */
 struct result_field {
     const char *name;
-    const char *type; /* as JSON Schema names it */
+    const char *type; /* as JSON Schema names it; "|null" may follow */
     const char *summary;
 };
 

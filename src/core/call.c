@@ -154,7 +154,7 @@ void call_abandon(struct call *call)
     if (job && !call->job_done) {
         call->job = NULL;
         job->owner = NULL;
-        if ((job->flags & JOB_ENDS_WITH_CLIENT) && !job->cancelled)
+        if (job->flags & JOB_ENDS_WITH_CLIENT)
             link_cancel(call->device->link, job);
         device_touch(call->device);
     }

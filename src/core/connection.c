@@ -117,6 +117,7 @@ usec_t connection_tend(struct device *device)
 void device_port_opened(struct device *device, const char *usb_serial)
 {
     struct link *link = device->link;
+    device->hub->now = device->hub->host->clock(device->hub);
     device->port_state = PORT_OPEN;
     device_touch(device);
     if (device->retiring)
@@ -149,6 +150,7 @@ void device_port_lost(struct device *device, const char *reason)
 
 void device_receive(struct device *device, const uint8_t *bytes, size_t size)
 {
+    device->hub->now = device->hub->host->clock(device->hub);
     trace_received(device, bytes, size);
     link_receive(device->link, device->hub->now, bytes, size);
     device_touch(device);

@@ -76,7 +76,7 @@ int64_t device_value(const struct device *device, int channel);
 /* Exchanges a second, over the last one to two seconds. */
 double device_rate(const struct device *device);
 
-/* The host's answers and news. Set hub->now before, and call hub_settle() after. */
+/* The host's answers and news. Call hub_settle() after. */
 void device_port_opened(struct device *device, const char *usb_serial);
 /* `cause` tells one kind of failure from another, as an errno does. */
 void device_port_failed(struct device *device, int cause, const char *reason);

@@ -10,12 +10,12 @@
 #include "core/interlock.h"
 #include "core/subscription.h"
 
-struct hub *hub_create(const struct hub_host *host, void *owner, usec_t now)
+struct hub *hub_create(const struct hub_host *host, void *owner)
 {
     struct hub *hub = must_alloc(sizeof *hub);
     hub->host = host;
     hub->owner = owner;
-    hub->now = hub->started_at = now;
+    hub->now = hub->started_at = host->clock(hub);
     TAILQ_INIT(&hub->devices);
     TAILQ_INIT(&hub->retiring);
     TAILQ_INIT(&hub->touched);
@@ -35,10 +35,10 @@ void hub_destroy(struct hub *hub)
     free(hub);
 }
 
-void hub_advance(struct hub *hub, usec_t now)
+void hub_advance(struct hub *hub)
 {
-    hub->now = now;
-    timers_run(&hub->timers, now);
+    hub->now = hub->host->clock(hub);
+    timers_run(&hub->timers, hub->now);
     hub_settle(hub);
 }
 
@@ -46,6 +46,7 @@ void hub_settle(struct hub *hub)
 {
     for (struct device *device; (device = TAILQ_FIRST(&hub->touched));) {
         TAILQ_REMOVE(&hub->touched, device, touched_entry);
+        hub->now = hub->host->clock(hub);
         device_step(device);
     }
     estop_answer_calls(hub);

@@ -1,6 +1,6 @@
 /*
- * The hub holds the devices and the clients, and all policy between them. It does no I/O and reads
- * no clock, so the whole of it runs in virtual time; loop.c binds it to real ports.
+ * The hub holds the devices and the clients, and all policy between them. Its host does all I/O and
+ * tells the time, so the whole of it runs in virtual time; loop.c binds it to real ports.
  *
  * Nothing in the core steps a driver directly. A change marks its device with device_touch(), and
  * hub_settle() steps the marked ones until none is left. So every consequence of a change is known
@@ -23,6 +23,7 @@ TAILQ_HEAD(call_list, call);
 
 /* The outside world. None of these may call back into the core before it has returned. */
 struct hub_host {
+    usec_t (*clock)(const struct hub *hub);
     /* Answered by device_port_opened() or device_port_failed(). */
     void (*open)(struct device *device);
     void (*write)(struct device *device, const uint8_t *bytes, size_t size);
@@ -57,12 +58,12 @@ struct hub {
     bool shutting_down;
 };
 
-struct hub *hub_create(const struct hub_host *host, void *owner, usec_t now);
+struct hub *hub_create(const struct hub_host *host, void *owner);
 /* Destroy the clients first. Ports are the host's to close. */
 void hub_destroy(struct hub *hub);
 
-/* Sets the time and does all that is due. Call it before a client's request, too. */
-void hub_advance(struct hub *hub, usec_t now);
+/* Does all that is due. Call it before a client's request, too. */
+void hub_advance(struct hub *hub);
 /* Carries out what has been changed. Call it after anything else in the core. */
 void hub_settle(struct hub *hub);
 

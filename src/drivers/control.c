@@ -101,6 +101,6 @@ void link_submit(struct link *link, struct job *job)
 void link_cancel(struct link *link, struct job *job)
 {
     job->cancelled = true;
-    if (!job->started)
+    if (!job->started && !job->finished)
         job_fail(link, job, ERROR_CANCELLED, "The call was cancelled before it began");
 }

@@ -61,3 +61,4 @@ extern const struct driver *const drivers[];
 
 /* In any letter case; NULL if there is none. */
 const struct driver *driver_named(const char *name);
+struct channel_name driver_channel_name(const struct driver *driver, int index);

@@ -34,6 +34,7 @@ void job_destroy(struct job *job)
 
 void job_finish(struct link *link, struct job *job)
 {
+    job->finished = true;
     TAILQ_REMOVE(&link->jobs, job, entry);
     TAILQ_INSERT_TAIL(&link->finished, job, entry);
 }

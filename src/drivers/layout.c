@@ -14,6 +14,12 @@ struct channel_name channel_name(const struct channel *channel)
     return name;
 }
 
+struct channel_name driver_channel_name(const struct driver *driver, int index)
+{
+    return channel_name(&(struct channel){.spec = &driver->channels[index % driver->channel_count],
+                                          .unit = (uint8_t)(index / driver->channel_count)});
+}
+
 static void join_pair(struct link *link, int terminal)
 {
     struct channel *channel = &link->channels[terminal];

@@ -1,0 +1,131 @@
+#include "rpc/encode.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+
+char *encode_integer(char *out, int64_t value)
+{
+    char digits[ENCODED_INTEGER_SIZE];
+    size_t count = 0;
+    uint64_t size = value < 0 ? -(uint64_t)value : (uint64_t)value;
+    if (value < 0)
+        *out++ = '-';
+    do {
+        digits[count++] = (char)('0' + size % 10);
+        size /= 10;
+    } while (size > 0);
+    while (count > 0)
+        *out++ = digits[--count];
+    return out;
+}
+
+static void add(struct snapshot_text *out, const char *text)
+{
+    out->end = stpcpy(out->end, text);
+}
+
+static void add_name(struct snapshot_text *out, const char *name)
+{
+    add(out, out->end[-1] == '{' ? "\"" : ",\"");
+    add(out, name);
+    add(out, "\":");
+}
+
+void snapshot_add_integer(struct snapshot_text *out, const char *name, int64_t value)
+{
+    add_name(out, name);
+    if (value == VALUE_UNKNOWN)
+        add(out, "null");
+    else
+        out->end = encode_integer(out->end, value);
+}
+
+void snapshot_add_true(struct snapshot_text *out, const char *name)
+{
+    add_name(out, name);
+    add(out, "true");
+}
+
+static void open_values(struct snapshot_text *out, const char *device, uint64_t seq, usec_t time)
+{
+    out->end = out->text;
+    add(out, "{\"device\":\"");
+    add(out, device);
+    add(out, "\"");
+    snapshot_add_integer(out, "seq", (int64_t)seq);
+    snapshot_add_integer(out, "time_us", time);
+    add(out, ",\"values\":{");
+}
+
+void snapshot_of_device(struct snapshot_text *out, const struct device *device,
+                        const struct channel_set *channels)
+{
+    const struct link *link = device->link;
+    open_values(out, link->name, link->stats.cycles, link->answered_at);
+    CHANNELS_FOREACH(index, channels)
+        snapshot_add_integer(out, channel_name(&link->channels[index]).text,
+                             device_value(device, index));
+    add(out, "}");
+}
+
+void snapshot_of_copy(struct snapshot_text *out, const struct snapshot *snapshot)
+{
+    open_values(out, snapshot->device, snapshot->seq, snapshot->time);
+    CHANNELS_FOREACH(index, &snapshot->channels)
+        snapshot_add_integer(out, driver_channel_name(snapshot->driver, index).text,
+                             snapshot->values[index]);
+    add(out, "}");
+}
+
+void snapshot_of_nothing(struct snapshot_text *out, const struct driver *driver, const char *device,
+                         const struct channel_set *channels)
+{
+    open_values(out, device, 0, 0);
+    CHANNELS_FOREACH(index, channels)
+        snapshot_add_integer(out, driver_channel_name(driver, index).text, VALUE_UNKNOWN);
+    add(out, "}");
+}
+
+size_t snapshot_close(struct snapshot_text *out)
+{
+    add(out, "}");
+    return (size_t)(out->end - out->text);
+}
+
+json_t *encode_channel_names(const struct link *link, const struct channel_set *channels)
+{
+    json_t *names = must(json_array());
+    CHANNELS_FOREACH(index, channels)
+        json_array_append_new(names, json_string(channel_name(&link->channels[index]).text));
+    return names;
+}
+
+json_t *encode_client(const struct client *client)
+{
+    return must(json_pack("{sI ss? si si}", "client", (json_int_t)client->id, "name",
+                          client->name[0] ? client->name : NULL, "pid", client->pid, "priority",
+                          client->priority));
+}
+
+json_t *encode_device(const struct device *device, const char *name_key)
+{
+    const struct device_config *config = &device->config;
+    bool explained = device->reason[0] && !device->retiring;
+    return must(json_pack("{ss ss ss ss ss?}", name_key, config->name, "driver",
+                          config->driver->name, "port", config->port, "state",
+                          device->retiring ? "removed" : device_state_names[device->state],
+                          "reason", explained ? device->reason : NULL));
+}
+
+json_t *encode_frame(const struct trace_frame *frame)
+{
+    static const char *const directions[] = {"out", "in", "event"};
+    bool event = frame->direction == TRACE_EVENT;
+    char hex[2 * TRACE_MAX_FRAME + 1];
+    text_hex(hex, sizeof hex, frame->bytes, event ? 0 : frame->entry.size, "");
+    return must(json_pack("{sI ss ss ss?}", "time_us", (json_int_t)frame->entry.time, "direction",
+                          directions[frame->direction], "hex", hex, "note",
+                          event ? (const char *)frame->bytes : frame->entry.note));
+}
