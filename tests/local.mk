@@ -9,7 +9,7 @@ TEST_LIBS = libsupport.a libbase.a $(JANSSON_LIBS) $(CHECK_LIBS)
 # Joins a driver to a simulated controller. RIG_LIBS takes the place of TEST_LIBS.
 check_LIBRARIES += librig.a
 librig_a_SOURCES = \
-	tests/support/campaign.c tests/support/campaign.h \
+	tests/support/campaign.c tests/support/campaign.h tests/support/one_rig.h \
 	tests/support/rig.c tests/support/rig.h tests/support/rig_calls.c tests/support/rig_values.c
 RIG_LIBS = librig.a libsim.a libdrivers.a $(TEST_LIBS)
 

@@ -114,9 +114,9 @@ void roboif_sensors_send(struct link *link, struct session *session)
         session->dialog.quiet = SENSOR_SETTLING; /* no cycle runs yet, so we can wait it out */
 }
 
-void roboif_sensors_settle(struct link *link, const struct session *session)
+static void settle(struct link *link, const struct session *session)
 {
-    if (link->settled < link->settings_serial && link->now >= session->sensors_ready_at &&
+    if (link->settled < link->settings_serial && link->asked_at >= session->sensors_ready_at &&
         !roboif_sensors_due(link, session))
         link_settle(link, link->settings_serial);
 }
@@ -130,6 +130,7 @@ static void publish_scaled(struct link *link, int index, int64_t raw)
 void roboif_channels_publish(struct link *link, const struct session *session,
                              const struct roboif_inputs *inputs)
 {
+    settle(link, session);
     units_publish_switches(link, inputs->switches);
     for (int unit = 0; unit < units_count(link); unit++)
         publish_scaled(link, unit * ROBOIF_CHANNELS + UNIT_AX, inputs->ax[unit]);

@@ -207,7 +207,7 @@ struct roboif_text roboif_read_version(const struct roboif_reply *reply)
 struct roboif_text roboif_read_serial(const struct roboif_reply *reply)
 {
     struct roboif_text serial;
-    size_t at = reply->size == SERIAL_SIZE ? UNIQUE_SERIAL_AT : 1;
+    size_t at = reply->size >= SERIAL_SIZE ? UNIQUE_SERIAL_AT : 1;
     snprintf(serial.text, sizeof serial.text, "%08" PRIX32, get_le32(reply->bytes + at));
     return serial;
 }

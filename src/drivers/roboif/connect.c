@@ -105,6 +105,19 @@ static bool take_serial(struct link *link, struct session *session,
     return true;
 }
 
+/* Newer firmware may send more than is known. Unlike a surplus byte, that happens every time. */
+static bool miss_serial(struct link *link, struct session *session, enum dialog_outcome outcome)
+{
+    const struct roboif_reply *reply = &session->dialog.reply;
+    if (outcome != DIALOG_ODD || reply->size <= session->dialog.expected)
+        return false;
+    if (reply->size == session->long_serial_size)
+        return take_serial(link, session, reply);
+    bool first = session->long_serial_size == 0;
+    session->long_serial_size = reply->size;
+    return first;
+}
+
 void roboif_program_runs(struct link *link, struct session *session, int slot)
 {
     if (!link->program_running)
@@ -207,7 +220,7 @@ void roboif_connect_next(struct link *link, struct session *session)
         [STAGE_FILL] = {.miss = end_filling},
         [STAGE_ACTIVATE] = {"activate", "5E and a version", take_activation, miss_activation},
         [STAGE_VERSION] = {"version", "FE and a version", take_version},
-        [STAGE_SERIAL] = {"serial number", "FD and a serial number", take_serial},
+        [STAGE_SERIAL] = {"serial number", "FD and a serial number", take_serial, miss_serial},
         [STAGE_OUTPUTS_OFF] = {"outputs off", "01", take_outputs_off},
     };
     static const uint8_t internal[] = {
@@ -243,4 +256,13 @@ void roboif_take_leave(struct link *link, struct session *session)
 {
     static const struct question question = {"deactivate", .miss = leave};
     roboif_ask(link, session, &question, roboif_bare_request(ROBOIF_DEACTIVATE));
+}
+
+void roboif_leave_at_once(struct link *link, struct session *session)
+{
+    bool activating = session->stage == STAGE_ACTIVATE && session->asked &&
+                      session->asked->take == take_activation;
+    if (activating)
+        roboif_take_leave(link, session);
+    link_close(link);
 }

@@ -148,7 +148,7 @@ static bool gives_up(struct link *link, struct session *session)
 {
     /* Nothing is on while we are not yet active, or waiting for an erasure. */
     if (link->closing && session->stage <= STAGE_ACTIVATE && !roboif_must_stop(link, session)) {
-        link_close(link);
+        roboif_leave_at_once(link, session);
     } else if (link->now >= units_starved_at(link, session->fed_at)) {
         if (session->kept.outputs_on && (!session->dialog.busy || session->dialog.reply.size > 0))
             roboif_send_off(link, session);
@@ -168,11 +168,11 @@ static usec_t advance(struct link *link)
         conclude(link, session);
     if (link->state == LINK_DOWN)
         return NEVER;
-    roboif_sensors_settle(link, session);
 
     usec_t next = dialog->busy ? NEVER : speak(link, session);
     if (link->state == LINK_ONLINE && roboif_exchange_may_overlap(session) && !link->closing &&
         !wants_to_digress(link, session)) {
+        roboif_jobs_tidy(link);
         if (cycle_due(link))
             roboif_exchange_overlap(link, session);
         else

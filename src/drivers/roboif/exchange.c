@@ -19,7 +19,6 @@ static void serve(struct link *link, struct session *session, const struct held_
     link_complete_exchange(link, &reply->exchange, reply->answered_at);
     link_confirm(link, &reply->exchange);
     link_set_online(link);
-    roboif_sensors_settle(link, session);
     roboif_channels_publish(link, session, &reply->inputs);
 }
 

@@ -107,6 +107,7 @@ static bool take_exchange(struct link *link, struct intelligent *self)
         link_set_info(link, 0, "model", "%s", link->driver->product);
         link_set_online(link);
     }
+    link_settle(link, link->settings_serial);
     units_publish_switches(link, inputs.switches);
     if (self->shape.analog != LEGACY_NO_ANALOG)
         take_analog(link, self, inputs.analog);
@@ -159,7 +160,6 @@ static usec_t advance(struct link *link)
 {
     struct intelligent *self = link->driver_state;
     link->stop_program = false; /* it has none that we could reach */
-    link_settle(link, link->settings_serial);
     if (link->closing && link->state == LINK_CONNECTING) {
         link_close(link);
         return NEVER;

@@ -48,7 +48,7 @@ static bool take_start(struct link *link, struct session *session, const struct 
     struct roboif_job *job = first_job(link);
     const char *slot = roboif_slot_names[job->slot];
     uint8_t status = reply->bytes[0];
-    if (status == ROBOIF_DONE && !job->job.cancelled) {
+    if (status == ROBOIF_DONE && !job->job.cancelled && !link->closing) {
         session->kept.unowned_program = false;
         roboif_program_runs(link, session, job->slot);
         job_finish(link, &job->job);

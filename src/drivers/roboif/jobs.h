@@ -35,7 +35,8 @@ struct roboif_job {
 extern const char *const roboif_slot_names[];
 extern const struct driver_method roboif_methods[];
 
-/* While online with a free wire: finishes the jobs that are answered, cancelled or overdue. */
+/* While online, with no job on the wire: finishes the jobs that are answered, cancelled or overdue.
+ */
 void roboif_jobs_tidy(struct link *link);
 /* Whether the first job could use the wire now. */
 bool roboif_jobs_ready(const struct link *link);

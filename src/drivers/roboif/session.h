@@ -71,6 +71,7 @@ struct session {
     usec_t check_at;   /* the version and the run state, in turn */
     bool checks_state; /* whose turn it is */
     struct roboif_text version;
+    size_t long_serial_size;
 
     struct exchange exchange;
     bool exchange_drives; /* it switches something on */
@@ -108,6 +109,8 @@ bool roboif_must_stop(const struct link *link, const struct session *session);
 void roboif_stop_program(struct link *link, struct session *session);
 void roboif_program_runs(struct link *link, struct session *session, int slot);
 void roboif_take_leave(struct link *link, struct session *session);
+/* Before STAGE_VERSION, where waiting would gain nothing. */
+void roboif_leave_at_once(struct link *link, struct session *session);
 
 /* exchange.c */
 
@@ -131,4 +134,3 @@ void roboif_channels_publish(struct link *link, const struct session *session,
 /* Whether D1 and D2 have to be told their mode. */
 bool roboif_sensors_due(const struct link *link, const struct session *session);
 void roboif_sensors_send(struct link *link, struct session *session);
-void roboif_sensors_settle(struct link *link, const struct session *session);

@@ -93,6 +93,7 @@ static void receive(struct link *link, const uint8_t *bytes, size_t size)
         /* They put the last reply in doubt. */
         for (int index = SMART_I1; index < SMART_CHANNELS; index++)
             link_publish(link, index, VALUE_UNKNOWN);
+        session->pressed_at = 0;
         link->stats.bad_replies++;
         session->step = STEP_FILL;
     }
@@ -270,7 +271,6 @@ static usec_t advance(struct link *link)
         conclude(link, session);
     if (link->state == LINK_DOWN)
         return NEVER;
-    smart_settle(link, session);
     smart_confirm_dark_leds(link, session);
     if (session->task != TASK_NONE)
         return done_at(session);

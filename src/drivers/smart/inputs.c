@@ -7,7 +7,8 @@
 
 enum { MODE_SWITCH, MODE_LEVEL, MODE_RESISTANCE, MODE_VOLTAGE };
 enum { OVER_RANGE = 0xffff, DEFAULT_OHM = 2000, DEFAULT_MV = 2000 };
-/* The first reading in a new mode may have been begun in the old one. */
+/* Nobody knows how long a new mode takes. The first reading after this may still be an old one. */
+#define SETTLING_TIME MSEC(30)
 enum { READINGS_TO_TRUST = 2 };
 /* How many timeouts an acknowledged mode may take to show in the readings. */
 enum { TIMEOUTS_TO_SETTLE = 5 };
@@ -117,12 +118,6 @@ static bool all_trusted(const struct link *link, const struct session *session)
     return true;
 }
 
-void smart_settle(struct link *link, const struct session *session)
-{
-    if (link->settled < link->settings_serial && all_trusted(link, session))
-        link_settle(link, link->settings_serial);
-}
-
 static bool compares(const struct input_state *state)
 {
     return smart_config_command(state->config) == SMART_CONFIGURE_THRESHOLD;
@@ -132,7 +127,7 @@ static bool compares(const struct input_state *state)
 static bool count_reading(const struct link *link, struct input_state *state, uint8_t kind,
                           uint16_t value)
 {
-    if (!state->config.kind)
+    if (!state->config.kind || link->now < state->configured_at + SETTLING_TIME)
         return true;
     /* What a comparing input reports as its kind is not known, so we learn it. */
     if (state->readings == 0)
@@ -189,12 +184,13 @@ bool smart_take_readings(struct link *link, struct session *session)
     session->supply_apart = inputs.supply < 0;
     session->inputs_due = false;
     session->may_digress = true;
-    if (link->state == LINK_CONNECTING && session->task == TASK_INPUTS &&
-        all_trusted(link, session)) {
-        link_set_online(link);
-        link_publish(link, SMART_BUTTON, session->pressed);
+    if (all_trusted(link, session)) {
+        /* Not after an I/O cycle, which may lack the supply. */
+        if (session->task == TASK_INPUTS)
+            link_set_online(link);
+        link_settle(link, link->settings_serial);
     }
-    smart_settle(link, session);
+    link_publish_dated(link, SMART_BUTTON, session->pressed, session->pressed_at);
     for (int input = 0; input < SMART_INPUTS; input++)
         link_publish(link, SMART_I1 + input,
                      reading_of(link, session, input, inputs.values[input]));
@@ -239,17 +235,21 @@ static bool button_due(const struct link *link, const struct session *session)
 
 static struct smart_frame button_request(struct link *link, struct session *session)
 {
+    session->carried.asked_at = link->now;
     session->button_due_at = link->now + BUTTON_INTERVAL;
     return smart_request(SMART_GET_BUTTONS);
 }
 
 static bool take_button(struct link *link, struct session *session)
 {
-    if (!smart_read_button(&session->reply, &session->pressed) || session->pressed < 0)
+    int pressed;
+    if (!smart_read_button(&session->reply, &pressed) || pressed < 0)
         return false;
+    session->pressed = pressed;
+    session->pressed_at = session->carried.asked_at;
     session->button = SUPPORT_YES;
     link_set_present(link, SMART_BUTTON, true);
-    link_publish(link, SMART_BUTTON, session->pressed);
+    link_publish_dated(link, SMART_BUTTON, pressed, session->pressed_at);
     return true;
 }
 

@@ -1,8 +1,9 @@
 /* The Smart Controller's motors, and its LEDs, which obey us only in test mode. */
 #include "drivers/smart/session.h"
 
-/* Nothing reads the motors back, so they are written again now and then. */
+/* Nothing reads the outputs back, so they are written again now and then. */
 #define MOTOR_REFRESH MSEC(100)
+#define LED_REFRESH SEC(1)
 
 enum { BOTH = -1 };
 
@@ -129,7 +130,9 @@ static bool leds_due(const struct link *link, const struct session *session)
 {
     if (session->test_mode != TEST_MODE_ON)
         return false;
-    return leds_wanted(link) ? !all_confirmed(link, SMART_LED_BLUE, SMART_LEDS) : session->leds_lit;
+    if (!leds_wanted(link))
+        return session->leds_lit;
+    return !all_confirmed(link, SMART_LED_BLUE, SMART_LEDS) || link->now >= session->leds_due_at;
 }
 
 static struct smart_frame leds_request(struct link *link, struct session *session)
@@ -148,6 +151,7 @@ static bool take_leds(struct link *link, struct session *session)
     if (smart_status(&session->reply) != 0)
         return false;
     session->leds_lit = !session->darkens;
+    session->leds_due_at = link->now + LED_REFRESH;
     confirm(link, session->carried, SMART_LED_BLUE, SMART_LEDS);
     return true;
 }

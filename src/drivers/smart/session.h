@@ -72,8 +72,9 @@ struct session {
     unsigned motors_due; /* a bit for each */
     bool inputs_due, may_digress;
     enum task last_turn;
-    usec_t motors_sent_at, supply_due_at, button_due_at;
+    usec_t motors_sent_at, leds_due_at, supply_due_at, button_due_at;
     int pressed;
+    usec_t pressed_at; /* when that was asked for */
 
     enum test_mode test_mode;
     struct input_state inputs[SMART_INPUTS];
@@ -107,7 +108,6 @@ extern const struct smart_task smart_configure_task, smart_inputs_task, smart_su
 
 /* Takes the readings that end a cycle. */
 bool smart_take_readings(struct link *link, struct session *session);
-void smart_settle(struct link *link, const struct session *session);
 
 /* outputs.c */
 
