@@ -27,4 +27,5 @@ include src/client/local.mk
 include src/cli/local.mk
 include src/python/local.mk
 include src/sim/local.mk
+include systemd/local.mk
 include tests/local.mk

@@ -40,6 +40,17 @@ AC_ARG_WITH([pythondir],
    pythondir='${prefix}'/$python_folder])
 AC_SUBST([pythondir])
 
+dnl FTD_FOLDER(NAME, WHAT, DEFAULT). The defaults lie under the prefix; systemd and udev look there.
+AC_DEFUN([FTD_FOLDER],
+  [AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=DIR], [folder for $2 @<:@$3@:>@])],
+     [AS_CASE([$withval], [yes|no], [AC_MSG_ERROR([--with-$1 takes a folder])])
+      $1=$withval], [$1='$3'])
+   AC_SUBST([$1])])
+FTD_FOLDER([systemdunitdir], [the systemd units], [${prefix}/lib/systemd/system])
+FTD_FOLDER([sysusersdir], [the sysusers.d file], [${prefix}/lib/sysusers.d])
+FTD_FOLDER([udevrulesdir], [the udev rules], [${prefix}/lib/udev/rules.d])
+FTD_FOLDER([bashcompletiondir], [the bash completion], [${datadir}/bash-completion/completions])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 

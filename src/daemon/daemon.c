@@ -6,6 +6,8 @@
 #include "base/memory.h"
 #include "core/jobs.h"
 #include "daemon/estop_file.h"
+#include "daemon/notifier.h"
+#include "daemon/realtime.h"
 #include "rpc/server.h"
 
 /* A little over the time that controllers get, for a port that is slow to close. */
@@ -19,12 +21,13 @@ struct daemon {
     struct loop *loop;
     struct server *server;
     struct estop_file *estop_file;
+    struct notifier notifier;
     struct event *signals[COUNT_OF(handled_signals)];
     struct timer exit_timer;
     bool out_of_time;
 };
 
-static void reload(struct daemon *daemon)
+static bool reload(struct daemon *daemon)
 {
     struct config fresh;
     struct error error;
@@ -32,12 +35,15 @@ static void reload(struct daemon *daemon)
         log_error("%s", error.message);
         log_warning("not reloaded: the running configuration stays in force");
         config_finish(&fresh);
-        return;
+        return false;
     }
+    if (fresh.realtime != daemon->config->realtime)
+        realtime_set(fresh.realtime);
     config_finish(daemon->config);
     *daemon->config = fresh;
     hub_apply(daemon->loop->hub, &fresh.hub);
     log_info("reloaded");
+    return true;
 }
 
 static void allow_time_to_exit(struct daemon *daemon)
@@ -53,6 +59,7 @@ static void on_exit_timer(struct timer *timer)
     const struct device *device;
     TAILQ_FOREACH(device, &hub->retiring, entry) {
         if (jobs_any(device, JOB_UNSTOPPABLE) || device->leave_by > hub->now) {
+            notifier_ask_for_time(&daemon->notifier);
             allow_time_to_exit(daemon);
             return;
         }
@@ -72,10 +79,11 @@ static void on_signal(evutil_socket_t number, short what, void *argument)
         return;
     hub->now = clock_now();
     if (number == SIGHUP) {
-        reload(daemon);
+        notifier_reloaded(&daemon->notifier, !reload(daemon));
     } else {
         log_info("stopping");
         hub_shut_down(hub);
+        notifier_stopping(&daemon->notifier);
         allow_time_to_exit(daemon);
     }
     hub_settle(hub);
@@ -90,8 +98,8 @@ static void store_estop(void *owner)
 static bool is_over(const struct daemon *daemon)
 {
     const struct hub *hub = daemon->loop->hub;
-    return daemon->out_of_time ||
-           (hub->shutting_down && TAILQ_EMPTY(&hub->retiring) && !hub->estop.storing);
+    return daemon->out_of_time || (hub->shutting_down && TAILQ_EMPTY(&hub->retiring) &&
+                                   !hub->estop.storing && !daemon->notifier.sending);
 }
 
 static void serve(struct daemon *daemon, const struct listener *listener)
@@ -105,15 +113,20 @@ static void serve(struct daemon *daemon, const struct listener *listener)
     daemon->estop_file = estop_file_open(loop, listener->path);
     loop->store_estop = store_estop;
     loop->owner = daemon;
+    if (daemon->config->realtime)
+        realtime_set(daemon->config->realtime);
     hub_apply(loop->hub, &daemon->config->hub);
     hub_advance(loop->hub);
     server_listen(daemon->server, listener->fd);
+    notifier_start(&daemon->notifier, loop);
 
     while (!is_over(daemon)) {
         loop_turn(loop, !server_has_work(daemon->server));
         server_work(daemon->server);
+        notifier_tend(&daemon->notifier);
     }
 
+    notifier_finish(&daemon->notifier);
     timers_set(&loop->hub->timers, &daemon->exit_timer, NEVER);
     estop_file_close(daemon->estop_file);
     for (size_t i = 0; i < COUNT_OF(handled_signals); i++)

@@ -1,11 +1,13 @@
 #include "daemon/listener.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "base/text.h"
@@ -20,11 +22,30 @@ static const char *variable(const char *name)
     return value && value[0] ? value : NULL;
 }
 
+static bool inherit(struct listener *listener, int count, struct error *error)
+{
+    int fd = SD_LISTEN_FDS_START;
+    struct sockaddr_un address = {0};
+    if (count != 1 || sd_is_socket_unix(fd, SOCK_STREAM, true, NULL, 0) <= 0 ||
+        getsockname(fd, (struct sockaddr *)&address, &(socklen_t){sizeof address - 1}) < 0 ||
+        !address.sun_path[0])
+        return refuse(error, ERROR_INVALID,
+                      "socket activation must pass one listening Unix stream socket with a path: "
+                      "give ftd.socket a single ListenStream=/PATH, and no Accept=");
+    fcntl(fd, F_SETFL, O_NONBLOCK);
+    text_copy(listener->path, sizeof listener->path, address.sun_path);
+    listener->fd = fd;
+    return true;
+}
+
 bool listener_locate(struct listener *listener, const char *chosen, struct error *error)
 {
     const char *path = chosen ? chosen : variable("FTD_SOCKET");
     const char *file = "";
     *listener = (struct listener){.fd = -1};
+    int passed = sd_listen_fds(true);
+    if (passed != 0)
+        return inherit(listener, passed, error);
     if (!path && geteuid() == 0)
         path = SYSTEM_SOCKET;
     if (!path) {
@@ -67,6 +88,8 @@ static bool remove_if_stale(const struct sockaddr_un *address, struct error *err
 bool listener_open(struct listener *listener, struct error *error)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
+    if (listener->fd >= 0)
+        return true;
     text_copy(address.sun_path, sizeof address.sun_path, listener->path);
     if (strcmp(listener->path, SYSTEM_SOCKET) == 0)
         mkdir(SYSTEM_FOLDER, 0755);

@@ -11,7 +11,7 @@ struct listener {
     bool ours; /* to remove at exit */
 };
 
-/* Decides on the path. `chosen` may be NULL. */
+/* Takes the socket that the service manager passed, or decides on a path. `chosen` may be NULL. */
 bool listener_locate(struct listener *listener, const char *chosen, struct error *error);
 /* Replaces a stale socket, and refuses a live one. */
 bool listener_open(struct listener *listener, struct error *error);

@@ -6,7 +6,9 @@ libdaemon_a_SOURCES = \
 	src/daemon/demo.c src/daemon/demo.h \
 	src/daemon/estop_file.c src/daemon/estop_file.h \
 	src/daemon/listener.c src/daemon/listener.h \
+	src/daemon/notifier.c src/daemon/notifier.h \
 	src/daemon/options.c src/daemon/options.h \
+	src/daemon/realtime.c src/daemon/realtime.h \
 	src/daemon/sections.c src/daemon/sections.h
 
 # Each layer before those that it uses.
