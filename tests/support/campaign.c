@@ -320,6 +320,12 @@ static void report(const struct run *run)
     fflush(stdout);
 }
 
+void *campaign_context(const struct rig *rig)
+{
+    const struct run *run = rig->context;
+    return run->campaign->context;
+}
+
 void campaign_run(const struct campaign *campaign)
 {
     const char *override = getenv("FTD_FAULTS");

@@ -47,6 +47,8 @@ struct campaign {
     void (*after_step)(struct rig *rig);
     void (*before_episode)(struct rig *rig, struct random *random); /* while online */
     void (*after_episode)(struct rig *rig, unsigned faults);
+    void *context; /* for these hooks */
 };
 
 void campaign_run(const struct campaign *campaign);
+void *campaign_context(const struct rig *rig);
