@@ -212,6 +212,7 @@ usec_t rq_send_last_stops(struct link *link)
             continue;
         struct rq_instruction stop = rq_output_command(index, 0);
         rq_send(link, &stop);
+        rq_send_padding(link);
         usec_t gap = link->settings.options[RQ_OPTION_INSTRUCTION_GAP];
         rq->phase_until = link->now + later(LAST_STOP_SPACING, rq_wire_time(&stop) + gap);
         return rq->phase_until;

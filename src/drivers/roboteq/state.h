@@ -200,6 +200,7 @@ static inline struct rq_motor *rq_motor(const struct link *link, int motor)
 /* wire.c: one instruction in flight. */
 
 void rq_send(struct link *link, const struct rq_instruction *instruction);
+void rq_send_padding(struct link *link);
 void rq_ask(struct link *link, struct rq_instruction instruction, rq_handler *handler, int subject);
 void rq_wire_take_line(struct link *link, const char *line);
 /* Forgets the instruction in flight, and waits for the wire to fall quiet. */

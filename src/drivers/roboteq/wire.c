@@ -19,6 +19,16 @@ void rq_send(struct link *link, const struct rq_instruction *instruction)
     link_send(link, frame, length + 1, instruction->note);
 }
 
+/*
+ * What got no echo may be stuck in an adapter, which will let it go together with all that follows.
+ * NULs, which the controller ignores, keep two commands 16 ms apart even then.
+ */
+void rq_send_padding(struct link *link)
+{
+    static const uint8_t padding[13] = {0};
+    link_send(link, padding, sizeof padding, "padding");
+}
+
 static void keep_motors_waiting(struct link *link, usec_t from)
 {
     for (int i = 0; i < RQ_MOTORS; i++)
@@ -81,8 +91,10 @@ static void fail(struct link *link, bool may_retry)
 {
     struct rq_wire *wire = &rq_state(link)->wire;
     wire->unsure = wire->unsure || !wire->reply.echoed;
-    if (wire->unsure)
+    if (wire->unsure) {
         rq_doubt_outputs(link);
+        rq_send_padding(link);
+    }
     rq_wire_drain(link);
     if (may_retry)
         wire->handler(link, RQ_FAILED, wire->subject);

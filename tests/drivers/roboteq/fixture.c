@@ -18,6 +18,8 @@ const char *sent_text(const struct rig *rig)
     static char text[2000];
     size_t length = 0;
     for (size_t i = 0; i < rig->frame_count && length + rig->frames[i].size < sizeof text; i++) {
+        if (rig->frames[i].bytes[0] == '\0')
+            continue;
         memcpy(text + length, rig->frames[i].bytes, rig->frames[i].size);
         length += rig->frames[i].size;
         text[length - 1] = ' ';

@@ -29,3 +29,7 @@ tests_drivers_roboteq_schedule_test_LDADD = $(ROBOTEQ_TEST_LIBS)
 unit_tests += tests/drivers/roboteq/methods.test
 tests_drivers_roboteq_methods_test_SOURCES = tests/drivers/roboteq/methods.c
 tests_drivers_roboteq_methods_test_LDADD = $(ROBOTEQ_TEST_LIBS)
+
+unit_tests += tests/drivers/roboteq/campaign.test
+tests_drivers_roboteq_campaign_test_SOURCES = tests/drivers/roboteq/campaign.c
+tests_drivers_roboteq_campaign_test_LDADD = $(ROBOTEQ_TEST_LIBS)

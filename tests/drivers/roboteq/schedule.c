@@ -77,13 +77,14 @@ START_TEST(subscribed_inputs_are_read_most_often_and_none_expires)
 START_TEST(critical_inputs_are_read_every_50_ms)
 {
     static const char *const names[][2] = {{"in_f", "?i"}, {"C1", "?q0"}};
+    int count = _i ? 2 : 1;
     struct rig *rig = roboteq_online(NULL, NULL);
-    for (int i = 0; i < _i; i++)
+    for (int i = 0; i < count; i++)
         channels_add(&rig->link->critical, rig_channel(rig, names[i][0]));
     rig_run(rig, MSEC(100));
     rig_forget(rig);
     change_continuously(rig, 2, 10);
-    for (int i = 0; i < _i; i++)
+    for (int i = 0; i < count; i++)
         ck_assert_int_le(longest_gap(rig, names[i][1], NULL), MSEC(50));
     ck_assert_int_le(longest_gap(rig, "!B", NULL), MSEC(200));
     rig_destroy(rig);
@@ -182,7 +183,7 @@ START_TEST(a_longer_period_slows_values_but_not_stops)
 {
     struct rig *rig = roboteq_online("period=100ms", NULL);
     change_continuously(rig, 1, 10);
-    ASSERT_NEAR(count_sent(rig, "!A"), 95, 5);
+    ASSERT_NEAR((int64_t)count_sent(rig, "!A"), 95, 5);
     rig_command(rig, "M1", -1);
     await_sent(rig, "!a01");
     rig_command(rig, "M1", 0);
@@ -196,7 +197,7 @@ Suite *test_suite(void)
     TCase *tcase = suite_case(suite, "schedule");
     tcase_add_loop_test(tcase, busy_motors_get_their_rate_and_queries_their_turn, 0, 4);
     tcase_add_loop_test(tcase, subscribed_inputs_are_read_most_often_and_none_expires, 0, 3);
-    tcase_add_loop_test(tcase, critical_inputs_are_read_every_50_ms, 1, 3);
+    tcase_add_loop_test(tcase, critical_inputs_are_read_every_50_ms, 0, 2);
     tcase_add_test(tcase, more_critical_inputs_than_fit_starve_no_motor);
     tcase_add_test(tcase, a_stop_goes_ahead_of_everything);
     tcase_add_loop_test(tcase, random_streams_keep_16_ms_and_starve_nothing, 0, 8);
