@@ -204,6 +204,29 @@ START_TEST(a_counter_is_loaded_though_it_is_being_watched)
     rig_destroy(rig);
 }
 
+START_TEST(a_load_is_in_the_terms_of_an_inverted_counter)
+{
+    struct rig *rig = roboteq_online("C2.invert=yes", NULL);
+    member(rig_call(rig, LOAD, "{'encoder':2,'value':300}"), "");
+    ck_assert_int_eq(rig_read(rig, "C2"), 300);
+    ck_assert_int_eq(rig_sim_get(rig, "C2"), -300);
+    rig_destroy(rig);
+}
+
+START_TEST(a_read_that_is_damaged_each_time_ends_with_an_error)
+{
+    struct rig *rig = roboteq_online(NULL, NULL);
+    struct rig_call *call = rig_begin(rig, GET, "{'address':3}");
+    for (int i = 0; i < 3; i++) {
+        await_sent(rig, "^03");
+        rig_fault(rig, (struct fault){FAULT_LOSE, TO_HOST});
+    }
+    RIG_AWAIT_WITHIN(rig, SEC(1), call->done);
+    ASSERT_CONTAINS(call->error.message, "^03 got no sound reply");
+    ck_assert_int_eq(rig->losses, 0);
+    rig_destroy(rig);
+}
+
 START_TEST(a_counter_that_a_position_depends_on_is_not_reset)
 {
     struct rig *rig = roboteq_online("position=yes", "motor_mode=130,C2=800");
@@ -274,6 +297,8 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_mode_in_ram_lasts_until_the_flash_is_applied);
     tcase_add_test(tcase, a_reset_clears_faults_and_renews_what_is_known);
     ADD_LOOP(tcase, a_counter_is_loaded_though_it_is_being_watched, loads);
+    tcase_add_test(tcase, a_load_is_in_the_terms_of_an_inverted_counter);
+    tcase_add_test(tcase, a_read_that_is_damaged_each_time_ends_with_an_error);
     tcase_add_test(tcase, a_counter_that_a_position_depends_on_is_not_reset);
     tcase_add_loop_test(tcase, a_drive_to_a_destination_ends_with_a_stop_of_any_kind, 0, 3);
     tcase_add_test(tcase, a_new_time_base_keeps_the_rate_true);
