@@ -168,7 +168,8 @@ void roboif_jobs_tidy(struct link *link)
     for (struct roboif_job *job; (job = first_job(link));) {
         if (!job->deadline)
             job->deadline = link->now + TURN_TIMEOUT + link->settings.timeout;
-        if (job->job.cancelled)
+        /* Of what has been carried out, only a start is undone. */
+        if (job->job.cancelled && (!job->answered || job->job.kind == ROBOIF_JOB_START))
             job_fail(link, &job->job, ERROR_CANCELLED, "The call was cancelled");
         else if (job->answered)
             job_finish(link, &job->job);

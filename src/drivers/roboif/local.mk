@@ -7,3 +7,5 @@ libdrivers_a_SOURCES += \
 	src/drivers/roboif/roboif.h src/drivers/roboif/session.h \
 	src/drivers/roboif/units.c src/drivers/roboif/units.h \
 	src/drivers/roboif/dialog.c src/drivers/roboif/dialog.h
+
+dist_doc_DATA += docs/roboif.md

@@ -66,7 +66,7 @@ static struct job *prepare_delete(const struct method_call *call, struct error *
 {
     if (!method_require_force(call, "erases a program, which ftd cannot store again", error))
         return NULL;
-    return create_for_slot(call, ROBOIF_JOB_DELETE, JOB_PAUSES | JOB_UNSTOPPABLE);
+    return create_for_slot(call, ROBOIF_JOB_DELETE, JOB_PAUSES);
 }
 
 static struct job *prepare_memory(const struct method_call *call, struct error *error)

@@ -203,6 +203,7 @@ START_TEST(deleting_takes_its_time_without_losing_the_link)
     await_frame("delete program");
     ASSERT_SIM("M1", 0);
     rig_run(rig, SEC(9));
+    rig_cancel(rig, call); /* too late, and the result says so */
     ck_assert(rig->link->state == LINK_PAUSED && !call->done);
     RIG_AWAIT(rig, call->done);
     ck_assert(!call->error.kind && rig->link->state == LINK_ONLINE && rig->losses == 0);
