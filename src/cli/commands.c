@@ -8,7 +8,7 @@
 
 const struct command commands[] = {
     {"list", "", "show the devices and their states", run_list},
-    {"status", "", "show the emergency stop and the clients", run_status},
+    {"status", "", "show the emergency stop and the clients", run_status, .hello = HELLO_ALWAYS},
     {"describe", "DEV", "show a device's channels, modes and owners", run_describe, 1, 1},
     {"stats", "DEV", "show a device's rate, timing and errors", run_stats, 1, 1},
     {"top", "[DEV]", "watch and drive everything on one screen", run_top, 0, 1, TAKES(TTL),
@@ -20,11 +20,12 @@ const struct command commands[] = {
                 "exits, hangs or is suspended.\n"},
     {"get", "DEV [CH...]", "read channels, by default all", run_get, 1, ANY_NUMBER},
     {"watch", "DEV [CH...]", "print channels as they change", run_watch, 1, ANY_NUMBER,
-     TAKES(EVERY_CYCLE) | TAKES(COUNT) | TAKES(CSV),
+     TAKES(EVERY_CYCLE) | TAKES(COUNT) | TAKES(CSV), HELLO_ALWAYS,
      .details = "The first line has every channel, and later ones what has changed. While the\n"
                 "device is not online its values are unknown.\n"},
     {"wait", "DEV CONDITION", "wait until a condition such as 'I1<15' holds", run_wait, 2, 2,
-     TAKES(TIMEOUT), .details = "Without --timeout it waits for ever. It changes no output.\n"},
+     TAKES(TIMEOUT), HELLO_ALWAYS,
+     .details = "Without --timeout it waits for ever. It changes no output.\n"},
     {"set", "DEV CH=VALUE...", "drive outputs while it runs", run_set, 2, ANY_NUMBER,
      TAKES(FOR) | TAKES(UNTIL) | TAKES(LATCH) | TAKES(TIMEOUT) | TAKES(TTL), HELLO_ALWAYS,
      .details = "A value is a whole number, true, false, or a share such as -50%.\n\n"
@@ -46,7 +47,7 @@ const struct command commands[] = {
          "Every output of every device stops, whoever owns it, and stays off after the\n"
          "exit and after a restart, until --clear. It exits 1 if a device did not confirm.\n"},
     {"trace", "DEV", "show the last frames on a device's wire", run_trace, 1, 1, TAKES(FOLLOW),
-     .details = "To save a trace for a bug report: ftcli trace DEV > trace.json\n"},
+     HELLO_ALWAYS, .details = "To save a trace for a bug report: ftcli trace DEV > trace.json\n"},
     {"call", "METHOD [KEY=VALUE...]", "call any method", run_call, 1, ANY_NUMBER, TAKES(FOLLOW),
      HELLO_IF_RANKED,
      .details = "A VALUE is JSON or a number such as 0x4f if it reads as one, and otherwise text.\n"

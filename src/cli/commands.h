@@ -49,6 +49,3 @@ bool run_help(struct cli *cli);
 bool run_txc_upload(struct cli *cli);
 bool run_txc_shell(struct cli *cli);
 bool run_txc_firmware(struct cli *cli);
-
-/* Prints a snapshot, on a terminal with units, and releases it. False for NULL. */
-bool show_snapshot(struct cli *cli, json_t *snapshot);

@@ -38,7 +38,7 @@ bool run_wait(struct cli *cli)
 {
     json_auto_t *params = must(on_device(cli->arguments[0]));
     return parse_until(cli, cli->arguments[1], params) &&
-           show_snapshot(cli, cli_call(cli, "io.wait", json_incref(params)));
+           cli_show(cli, "io.wait", json_incref(params), NULL);
 }
 
 bool run_estop(struct cli *cli)

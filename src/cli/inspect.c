@@ -127,6 +127,8 @@ static void show_description(json_t *description)
     struct table table = {0};
     json_t *item, *info = json_object_get(description, "info");
     add_facts(&table, "", description);
+    if (json_object_size(info) > 0)
+        TABLE_ROW(&table, "");
     add_facts(&table, "", info);
     const char *unit;
     json_object_foreach(info, unit, item)
@@ -186,23 +188,13 @@ static void show_values(json_t *values, const json_t *description)
     table_print(&table);
 }
 
-bool show_snapshot(struct cli *cli, json_t *snapshot)
-{
-    if (!snapshot)
-        return false;
-    if (cli->json) {
-        print_json(snapshot);
-    } else {
-        json_t *description =
-            cli_call(cli, "device.describe", on_device(text_at(snapshot, "device")));
-        show_values(json_object_get(snapshot, "values"), description);
-        json_decref(description);
-    }
-    json_decref(snapshot);
-    return true;
-}
-
 bool run_get(struct cli *cli)
 {
-    return show_snapshot(cli, cli_call(cli, "io.get", device_and_channels(cli)));
+    if (cli->json)
+        return cli_show(cli, "io.get", device_and_channels(cli), NULL);
+    json_auto_t *description = cli_call(cli, "device.describe", on_device(cli->arguments[0]));
+    json_auto_t *snapshot = description ? cli_call(cli, "io.get", device_and_channels(cli)) : NULL;
+    if (snapshot)
+        show_values(json_object_get(snapshot, "values"), description);
+    return snapshot != NULL;
 }

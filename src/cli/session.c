@@ -65,7 +65,7 @@ static bool introduce(struct cli *cli)
     char name[32];
     text_format(name, sizeof name, "ftcli %s", cli->command->name);
     int status = ftd_hello(cli->ftd, name, ranked ? (int)cli->options.priority : FTD_DEFAULT);
-    /* The simulator's control socket has no such method. */
+    /* `call` also serves for sockets that have no such method. */
     return status == FTD_ERROR_NO_METHOD || cli_check(cli, status);
 }
 

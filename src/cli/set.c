@@ -98,8 +98,7 @@ static bool set_until(struct cli *cli, json_t *params)
     if (!parse_until(cli, cli->options.until, params) || !cli_connect(cli) ||
         !cli_catch_signals(cli, true))
         return false;
-    json_t *snapshot = cli_call(cli, "io.run", json_incref(params));
-    return snapshot ? show_snapshot(cli, snapshot) : let_go(cli, params);
+    return cli_show(cli, "io.run", json_incref(params), NULL) || let_go(cli, params);
 }
 
 static bool check_options(struct cli *cli)

@@ -31,8 +31,6 @@ def connect(
     connection = Connection(open_socket(None if path is None else os.fspath(path)))
     try:
         hello = connection.call("client.hello", given(name=name or _own_name(), priority=priority))
-    except NoMethod:  # the simulator's control socket
-        return Client(connection, None)
     except BaseException:
         connection.close("the connection was not accepted")
         raise
@@ -48,7 +46,7 @@ def _own_name() -> str:
 class Client:
     """Made by connect(). `client["crane"]` is a Device."""
 
-    def __init__(self, connection: Connection, client_id: int | None):
+    def __init__(self, connection: Connection, client_id: int):
         self._connection = connection
         self._id = client_id
         self._hears_events = False
@@ -77,8 +75,9 @@ class Client:
         Latched outputs stay on. The connection ends in any case, which stops the others too.
         """
         try:
-            if self._id is not None and not self._connection.why_closed:
-                self._release_leases()
+            if not self._connection.why_closed:
+                with contextlib.suppress(NoMethod):  # the simulator's control socket has no leases
+                    self._release_leases()
         finally:
             self._connection.close("the client has been closed")
 
