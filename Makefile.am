@@ -7,6 +7,7 @@ AM_CFLAGS = -std=gnu11 -pthread -Wall -Wextra -Wshadow -Wformat=2 -Wvla -Wwrite-
 	-Wstrict-prototypes -Wmissing-prototypes -Wno-missing-field-initializers $(WERROR)
 
 bin_PROGRAMS =
+noinst_PROGRAMS =
 lib_LTLIBRARIES =
 noinst_LIBRARIES =
 check_LIBRARIES =
@@ -28,4 +29,5 @@ include src/cli/local.mk
 include src/python/local.mk
 include src/sim/local.mk
 include systemd/local.mk
+include examples/local.mk
 include tests/local.mk
