@@ -7,13 +7,14 @@ usage: bluetooth_remote.py REMOTE ROBOT
 """
 
 import sys
+from contextlib import suppress
 
 import ftd
 
 if len(sys.argv) != 3:
     sys.exit(__doc__)
 
-with ftd.connect() as c:
+with suppress(KeyboardInterrupt), ftd.connect() as c:
     remote, robot = c[sys.argv[1]], c[sys.argv[2]]
     robot.call("txc.bt.listen", channel=1, address=remote.describe()["info"]["bluetooth_address"])
     remote.call("txc.bt.connect", channel=1, address=robot.describe()["info"]["bluetooth_address"])

@@ -8,13 +8,13 @@ usage: manual_override.py [DEVICE]
 """
 
 import contextlib
-import os
 import select
 import sys
 
 import ftd
 
 device = sys.argv[1] if len(sys.argv) > 1 else "roboteq"
+keyboard = open(sys.stdin.fileno(), "rb", buffering=0)  # a buffer would hide lines from select
 
 with ftd.connect(name="autopilot", priority=20) as autopilot:
     with ftd.connect(name="manual", priority=80) as manual:
@@ -23,8 +23,8 @@ with ftd.connect(name="autopilot", priority=20) as autopilot:
                 autopilot[device].set(M1=40)
             with contextlib.suppress(ftd.Cancelled):  # nothing to renew
                 manual[device].renew()
-            if select.select([sys.stdin], [], [], 0.1)[0]:
-                typed = os.read(sys.stdin.fileno(), 1024).decode()
+            if select.select([keyboard], [], [], 0.1)[0]:
+                typed = keyboard.readline().decode()
                 if not typed:
                     break
                 if speed := typed.strip():

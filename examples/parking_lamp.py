@@ -6,10 +6,11 @@ usage: parking_lamp.py [DEVICE]
 
 import itertools
 import sys
+from contextlib import suppress
 
 import ftd
 
-with ftd.connect() as c:
+with suppress(KeyboardInterrupt), ftd.connect() as c:
     txc = c[sys.argv[1] if len(sys.argv) > 1 else "txc"]
     txc.mode(I1="distance", M1="outputs")
     for lit in itertools.cycle([True, False]):

@@ -6,12 +6,13 @@ usage: traffic_light.py [DEVICE]
 
 import itertools
 import sys
+from contextlib import suppress
 
 import ftd
 
 PHASES = [({"O1"}, 2.0), ({"O1", "O2"}, 0.5), ({"O3"}, 2.0), ({"O2"}, 1.0)]
 
-with ftd.connect() as c:
+with suppress(KeyboardInterrupt), ftd.connect() as c:
     lights = c[sys.argv[1] if len(sys.argv) > 1 else "txc"]
     lights.mode(M1="outputs", M2="outputs")
     for lit, seconds in itertools.cycle(PHASES):
