@@ -18,6 +18,7 @@ static const struct mode input[] = {
 };
 static const struct mode output[] = {{"output", NULL, 0, TXC_MAX_DUTY}, {0}};
 static const struct mode counter[] = {{"counter", NULL, 0, INT64_MAX, .invertible = true}, {0}};
+static const struct mode level[] = {{"level", NULL, 0, 1, .invertible = true}, {0}};
 static const struct mode contact[] = {{"switch", NULL, 0, 1, .invertible = true}, {0}};
 
 const struct channel_spec txc_channels[TXC_CHANNELS] = {
@@ -45,10 +46,10 @@ const struct channel_spec txc_channels[TXC_CHANNELS] = {
     {"C2", CHANNEL_COUNTER, counter},
     {"C3", CHANNEL_COUNTER, counter},
     {"C4", CHANNEL_COUNTER, counter},
-    {"C1_level", CHANNEL_INPUT, contact},
-    {"C2_level", CHANNEL_INPUT, contact},
-    {"C3_level", CHANNEL_INPUT, contact},
-    {"C4_level", CHANNEL_INPUT, contact},
+    {"C1_level", CHANNEL_INPUT, level},
+    {"C2_level", CHANNEL_INPUT, level},
+    {"C3_level", CHANNEL_INPUT, level},
+    {"C4_level", CHANNEL_INPUT, level},
     {"button_left", CHANNEL_INPUT, contact},
     {"button_right", CHANNEL_INPUT, contact},
 };
@@ -88,7 +89,7 @@ static int64_t reading(const struct channel_settings *settings, int raw)
 {
     switch (settings->mode) {
     case TXC_SWITCH:
-        return settings->threshold ? raw < settings->threshold : raw != 0;
+        return settings->threshold ? raw <= settings->threshold : raw != 0;
     case TXC_LEVEL:
         return raw > settings->threshold;
     case TXC_DISTANCE:
@@ -126,7 +127,7 @@ void txc_publish(struct txc *txc, int number, const struct x1_inputs *inputs)
         /* The controller flips the level along with the edge, which is no business of the level. */
         if (!(unit->changed_edges >> i & 1))
             link_publish(link, first + TXC_C1_LEVEL + i,
-                         inputs->levels[i] == (bool)unit->written.counts_falling[i]);
+                         inputs->levels[i] != (bool)unit->written.counts_falling[i]);
     }
     link_publish(link, first + TXC_BUTTON_LEFT, inputs->buttons[0]);
     link_publish(link, first + TXC_BUTTON_LEFT + 1, inputs->buttons[1]);

@@ -10,6 +10,8 @@
 #define SHELL_PATIENCE MSEC(300)
 #define JOINING_PATIENCE SEC(3)
 
+/* The second has new ids, which a move of the last session may need in order to stop. */
+enum { QUIET_EXCHANGES = 2 };
 enum { JOINING_EXCHANGES = 24, SERIAL_LENGTH = 10 };
 
 static void ask_shell(struct txc *txc, const char *line)
@@ -24,7 +26,8 @@ void txc_enter(struct txc *txc, enum txc_phase phase)
     const struct link *link = txc->link;
     txc->phase = phase;
     txc->dialog.state = DIALOG_IDLE;
-    txc->dialog_tries = 0;
+    txc->rounds = 0;
+    txc->session_in_doubt |= phase > PHASE_CYCLE;
     if (phase == PHASE_SERIAL)
         ask_shell(txc, "get_ser_num");
     else if (phase == PHASE_STOP)
@@ -45,9 +48,19 @@ static void identify(struct txc *txc)
     txc_enter(txc, PHASE_SURVEY);
 }
 
+static void forget_program(struct txc *txc)
+{
+    txc->program_started = txc->link->program_running = txc->link->stop_program = false;
+    txc->missed_stops = 0;
+}
+
 static void go_on_from_quiet(struct txc *txc)
 {
     struct link *link = txc->link;
+    if (txc->missed_stops == TXC_TRIES) {
+        link_warn(link, "the shell did not confirm `stop`: check that no stored program runs");
+        forget_program(txc);
+    }
     if (txc->program_started || (link->stop_program && link->state == LINK_CONNECTING))
         txc_enter(txc, PHASE_STOP);
     else if (link->closing)
@@ -64,7 +77,7 @@ void txc_connect_answered(struct txc *txc)
         identify(txc);
     else if (txc->phase == PHASE_SURVEY)
         txc_enter(txc, PHASE_QUIET);
-    else
+    else if (++txc->rounds == QUIET_EXCHANGES)
         go_on_from_quiet(txc);
 }
 
@@ -87,17 +100,13 @@ static void take_serial(struct txc *txc)
     txc_enter(txc, PHASE_SURVEY);
 }
 
-/* If the shell is deaf, the I/O frames that follow are the other thing that ends a program. */
+/* If the shell has missed it, the I/O frames interrupt the program, and then it is asked again. */
 static void take_stop(struct txc *txc)
 {
-    struct link *link = txc->link;
-    if (txc->dialog.state == DIALOG_FAILED && ++txc->dialog_tries < TXC_TRIES) {
-        ask_shell(txc, "stop");
-        return;
-    }
-    if (txc->dialog.state == DIALOG_FAILED)
-        link_warn(link, "the shell did not confirm `stop`: check that no stored program runs");
-    txc->program_started = link->program_running = link->stop_program = false;
+    if (txc->dialog.state == DIALOG_DONE)
+        forget_program(txc);
+    else
+        txc->missed_stops++;
     txc_units_rejoin(txc);
     txc_enter(txc, PHASE_SURVEY);
 }
@@ -117,8 +126,9 @@ static usec_t follow_shell(struct txc *txc)
 static void greet(struct txc *txc)
 {
     struct x1_request request;
-    if (txc->misses[X1_ECHO] > 0)
-        txc_send_cancel(txc); /* the last host may have left in the middle of an upload */
+    /* A controller left in an upload takes the first byte of a frame for that of a long block. */
+    if (txc->misses[X1_ECHO] == TXC_TRIES - 1)
+        txc_send_cancel(txc, true);
     x1_begin(&request, X1_ECHO);
     txc_send(txc, &request);
 }
@@ -135,14 +145,15 @@ usec_t txc_connect_advance(struct txc *txc)
     usec_t free_at = txc_await_wire(txc);
     if (link->now < free_at)
         return free_at;
+    if (txc->phase == PHASE_QUIET && txc->state_is_suspect)
+        txc_enter(txc, PHASE_SURVEY);
     if (txc->phase == PHASE_GREET)
         greet(txc);
     else if (txc->phase == PHASE_IDENTIFY)
         txc_ask(txc, X1_INFO, 0);
-    else if (txc->phase == PHASE_SURVEY || link->now >= txc->state_due) {
-        txc->phase = PHASE_SURVEY;
+    else if (txc->phase == PHASE_SURVEY)
         txc_ask(txc, X1_STATE, 0);
-    } else
+    else
         txc_send_outputs(txc);
     return txc->request.deadline;
 }

@@ -8,6 +8,11 @@
 /* A move is confirmed only at its end, and a small count can be reset without a visible drop. */
 enum { REPLIES_UNTIL_ZEROED = 10 };
 
+void txc_counter_rebase(struct txc_counter *counter, uint16_t raw)
+{
+    *counter = (struct txc_counter){.total = counter->total, .raw = raw};
+}
+
 void txc_counter_expect_reset(struct txc_counter *counter, enum txc_counter_mode mode)
 {
     counter->mode = mode;
@@ -28,9 +33,6 @@ static void follow_zeroing(struct txc_counter *counter, uint16_t raw, usec_t con
 
 void txc_counter_update(struct txc_counter *counter, uint16_t raw, bool confirmed, usec_t now)
 {
-    if (!counter->based)
-        counter->raw = raw;
-    counter->based = true;
     counter->confirmed_at = confirmed ? earlier(counter->confirmed_at, now) : NEVER;
     usec_t confirmed_for = confirmed ? now - counter->confirmed_at : 0;
 

@@ -20,10 +20,11 @@ struct txc_counter {
     uint16_t raw;
     uint8_t mode;
     uint8_t replies; /* since zeroing began, up to a bound */
-    bool based;      /* `raw` is a reading of this connection */
     bool zeroed;
 };
 
+/* Takes a count that has nothing to do with the last. The total goes on from where it is. */
+void txc_counter_rebase(struct txc_counter *counter, uint16_t raw);
 void txc_counter_expect_reset(struct txc_counter *counter, enum txc_counter_mode mode);
 /* `confirmed` says that the reply has the reset id and the motor id that are being sent. */
 void txc_counter_update(struct txc_counter *counter, uint16_t raw, bool confirmed, usec_t now);

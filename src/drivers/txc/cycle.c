@@ -31,7 +31,15 @@ void txc_send_all_off(struct txc *txc)
         if (unit->phase != UNIT_ABSENT)
             x1_add_outputs(&request, number, &outputs);
     }
+    txc->session_in_doubt = true;
     txc_send(txc, &request);
+}
+
+void txc_lose_to_reset(struct txc *txc)
+{
+    txc_send_all_off(txc);
+    link_lose(txc->link, "the controller has begun a new session, as it does after a reset or a "
+                         "long silence: check its power supply and the cable");
 }
 
 static void confirm_all_but_withheld(struct txc *txc)
@@ -45,23 +53,37 @@ static void confirm_all_but_withheld(struct txc *txc)
     }
 }
 
-/* Returns whether the request carried every command. */
-static bool follow_units(struct txc *txc, const struct x1_frame *frame, struct x1_inputs *inputs)
+/* Drops the extensions that are missing or have lost their state; false if the controller has. */
+static bool read_units(struct txc *txc, const struct x1_frame *frame, struct x1_inputs *inputs)
 {
-    bool complete = true;
     for (int unit = 0; unit < TXC_UNITS; unit++) {
         if (txc->units[unit].phase == UNIT_ABSENT)
             continue;
         const uint8_t *body = x1_find_area(frame, unit, X1_INPUTS_SIZE);
-        if (!body) {
-            txc_unit_drop(txc, unit);
+        if (body)
+            x1_read_inputs(body, &inputs[unit]);
+        if (body && !txc_unit_has_forgotten(&txc->units[unit], &inputs[unit]))
             continue;
-        }
-        x1_read_inputs(body, &inputs[unit]);
-        txc_unit_follow(txc, unit, &inputs[unit]);
-        complete &= !txc->units[unit].withheld;
+        if (unit == 0)
+            return false;
+        txc_unit_drop(txc, unit);
     }
-    return complete;
+    return true;
+}
+
+static void follow_units(struct txc *txc, const struct x1_inputs *inputs)
+{
+    bool all_carried = true;
+    for (int unit = 0; unit < TXC_UNITS; unit++) {
+        if (txc->units[unit].phase != UNIT_ABSENT) {
+            txc_unit_follow(txc, unit, &inputs[unit]);
+            all_carried &= !txc->units[unit].withheld;
+        }
+    }
+    if (all_carried)
+        link_confirm(txc->link, &txc->exchange);
+    else
+        confirm_all_but_withheld(txc);
 }
 
 bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame)
@@ -70,11 +92,12 @@ bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame)
     struct x1_inputs inputs[TXC_UNITS];
     if (!x1_has_areas(frame, X1_INPUTS_SIZE) || !x1_find_area(frame, 0, X1_INPUTS_SIZE))
         return false;
+    if (!read_units(txc, frame, inputs)) {
+        txc_lose_to_reset(txc);
+        return false;
+    }
     link_complete_exchange(link, &txc->exchange, link->now);
-    if (follow_units(txc, frame, inputs))
-        link_confirm(link, &txc->exchange);
-    else
-        confirm_all_but_withheld(txc);
+    follow_units(txc, inputs);
     txc_settings_advance(txc);
     if (link->state != LINK_ONLINE && txc->phase == PHASE_CYCLE && txc_units_ready(txc))
         link_set_online(link);
@@ -87,7 +110,7 @@ bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame)
 
 static bool send_state_request(struct txc *txc)
 {
-    bool due = txc->link->now >= txc->state_due;
+    bool due = txc->state_is_suspect || txc->link->now >= txc->state_due;
     if (due)
         txc_ask(txc, X1_STATE, 0);
     return due;
@@ -100,7 +123,7 @@ static bool send_other_request(struct txc *txc)
         send_state_request, txc_send_settings, txc_send_info_request,
         txc_send_bt_upkeep, txc_send_errand,   txc_send_bt_command,
     };
-    size_t first = txc->misses[X1_IO] > 0 ? 0 : txc->next_sender;
+    size_t first = txc->state_is_suspect ? 0 : txc->next_sender;
     for (size_t i = first; i < first + COUNT_OF(senders); i++) {
         if (senders[i % COUNT_OF(senders)](txc)) {
             txc->next_sender = (uint8_t)((i + 1) % COUNT_OF(senders));
@@ -119,9 +142,10 @@ static bool others_may_go(const struct txc *txc)
     const struct link *link = txc->link;
     if (txc->cycle_has_turn)
         return false;
-    if (txc->misses[X1_IO] > 0 && link->now < txc->state_due)
-        return false;
-    return link->stop_serial <= link->sent || txc->misses[X1_IO] == TXC_TRIES - 1;
+    int misses = txc->misses[X1_IO];
+    if (link->stop_serial > link->sent)
+        return txc->state_is_suspect && misses == TXC_TRIES - 1;
+    return txc->state_is_suspect || misses == 0;
 }
 
 static usec_t use_wire(struct txc *txc)

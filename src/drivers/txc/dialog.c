@@ -80,8 +80,10 @@ usec_t txc_dialog_advance(struct txc *txc)
     return NEVER;
 }
 
-void txc_send_cancel(struct txc *txc)
+void txc_send_cancel(struct txc *txc, bool past_a_block)
 {
-    static const uint8_t bytes[] = {XMODEM_CAN, XMODEM_CAN, XMODEM_CAN};
-    link_send(txc->link, bytes, sizeof bytes, "XMODEM cancel");
+    enum { CANCELS = 3 };
+    uint8_t bytes[XMODEM_MAX_PACKET + CANCELS];
+    memset(bytes, XMODEM_CAN, sizeof bytes);
+    link_send(txc->link, bytes, past_a_block ? sizeof bytes : CANCELS, "XMODEM cancel");
 }

@@ -133,7 +133,7 @@ static void add_steps(struct txc_script *script, const struct firmware *firmware
         script_add(script, "copy %s %s", file->staged.argument, file->installed.argument);
         script_add_check(script, EXPECT_STORED, &file->installed, file->upload);
     }
-    script_add(script, "flush_disk system");
+    script_add(script, "flush_disk system")->always = true;
     for (file = first; file < end; file++)
         script_add(script, "del %s", file->staged.argument);
     script_add(script, "flush_disk flash");

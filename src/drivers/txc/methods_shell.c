@@ -122,6 +122,12 @@ json_t *txc_shell_result(const struct job *job)
 
 json_t *txc_read_result(const struct job *job)
 {
-    const struct shell_output *output = &((const struct txc_script *)job)->output;
-    return json_pack("{so}", "text", plain_text(output->text, output->length, "\n\t"));
+    const struct txc_script *script = (const struct txc_script *)job;
+    const struct shell_output *output = &script->output;
+    size_t length = output->length;
+    /* A CR LF beyond the size of the file is the shell's. */
+    if (length > 0 && output->text[length - 1] == '\n' &&
+        (int64_t)(length + output->returns) == script->noted_size + 2)
+        length--;
+    return json_pack("{so}", "text", plain_text(output->text, length, "\n\t"));
 }

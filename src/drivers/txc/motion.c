@@ -26,12 +26,12 @@ static bool is_free_to_move(const struct txc_unit *unit, int motor)
 }
 
 /*
- * Firmware that wants a greater id would miss one that has wrapped, and take the duty without the
- * distance. So an idle command goes over the wrap, signed or unsigned, and must be confirmed first.
+ * Firmware that wants a greater id would miss one that has wrapped: the start's, and take the duty
+ * without the distance, or the stop's. So idle commands go over the wrap, signed or unsigned.
  */
 static bool prepare_to_move(struct txc_unit *unit, int motor)
 {
-    if (is_free_to_move(unit, motor) && (unit->sent.motor[motor] & INT16_MAX) == INT16_MAX)
+    if (is_free_to_move(unit, motor) && (unit->sent.motor[motor] & INT16_MAX) >= INT16_MAX - 1)
         raise_motor_id(unit, motor, COUNTER_KEEPING);
     return is_free_to_move(unit, motor);
 }
@@ -39,10 +39,11 @@ static bool prepare_to_move(struct txc_unit *unit, int motor)
 static void start_move(struct txc_unit *unit, struct txc_move *move)
 {
     struct job *job = &move->job;
-    for (size_t i = 0; i < job->value_count; i++) {
-        if (!prepare_to_move(unit, motor_of(job->values[i].channel)))
-            return;
-    }
+    bool ready = true;
+    for (size_t i = 0; i < job->value_count; i++)
+        ready &= prepare_to_move(unit, motor_of(job->values[i].channel));
+    if (!ready)
+        return;
     for (size_t i = 0; i < job->value_count; i++) {
         int motor = motor_of(job->values[i].channel);
         unit->moves[motor] = move;

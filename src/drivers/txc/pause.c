@@ -97,7 +97,7 @@ static void end_step(struct txc_script *script)
 static void abort_transfer(struct txc *txc, struct txc_script *script)
 {
     script->stage = STAGE_ABORT;
-    txc_send_cancel(txc);
+    txc_send_cancel(txc, false);
     txc_dialog_start(txc, "", PROMPT_PATIENCE, &script->output);
     txc->dialog.due = txc->link->now + PAUSE_AFTER_CANCEL;
 }
@@ -107,7 +107,7 @@ static usec_t follow_abort(struct txc *txc, struct txc_script *script)
     usec_t next = txc_dialog_advance(txc);
     if (next != NEVER)
         return next;
-    if (txc->dialog.state == DIALOG_FAILED && ++txc->dialog_tries < TXC_TRIES)
+    if (txc->dialog.state == DIALOG_FAILED && ++txc->rounds < TXC_TRIES)
         abort_transfer(txc, script);
     else
         end_step(script);

@@ -46,7 +46,7 @@ void txc_send(struct txc *txc, struct x1_request *request)
     txc->request.code = request->code;
     txc->request.posted = 0;
     txc->request.deadline = link->now + link->settings.timeout;
-    x1_seal(request, txc->request.tid, txc->sid);
+    x1_seal(request, txc->request.tid, txc->session_in_doubt ? 0 : txc->sid);
     link_send(link, request->bytes, request->size, notes[request->code].request);
 }
 
@@ -65,8 +65,7 @@ static void miss(struct txc *txc, bool link_holds)
     bool tries_left = ++txc->misses[code] < TXC_TRIES;
     txc->request.code = 0;
     /* A request that names an extension which has just gone may get no answer at all. */
-    if (txc_has_extensions(txc))
-        txc->state_due = txc->link->now;
+    txc->state_is_suspect = txc_has_extensions(txc);
     txc_errand_missed(txc, code, tries_left);
     if (link_holds && tries_left)
         return;
@@ -84,6 +83,7 @@ static void miss(struct txc *txc, bool link_holds)
 /* The controller begins a new session whenever it has left online operation. */
 static bool keeps_session(struct txc *txc, uint16_t sid)
 {
+    txc->session_in_doubt = false;
     if (sid == txc->sid)
         return true;
     txc->sid = sid;
@@ -91,9 +91,7 @@ static bool keeps_session(struct txc *txc, uint16_t sid)
         txc_units_rejoin(txc);
         return true;
     }
-    txc_send_all_off(txc);
-    link_lose(txc->link, "the controller has begun a new session, as it does after a reset or a "
-                         "long silence: check its power supply and the cable");
+    txc_lose_to_reset(txc);
     return false;
 }
 
@@ -118,7 +116,9 @@ static bool take_reply(struct txc *txc, const struct x1_frame *frame)
 
 static void free_wire(struct txc *txc)
 {
-    txc->wire_free_at = txc->link->now + (txc_bt_is_busy(txc) ? BLUETOOTH_GAP : 0);
+    /* Links outlast our connection, and only the state shows them. */
+    bool may_have_links = !txc->drivable || txc_bt_is_busy(txc);
+    txc->wire_free_at = txc->link->now + (may_have_links ? BLUETOOTH_GAP : 0);
 }
 
 static void take_news(struct txc *txc, const struct x1_frame *frame)
@@ -159,7 +159,7 @@ void txc_take_frame(struct txc *txc, const struct x1_frame *frame, bool sound)
     txc->misses[code] = 0;
     txc->request.code = 0;
     if (code == X1_STATE)
-        free_wire(txc); /* it may have shown the first link */
+        free_wire(txc); /* by what is now known of the links */
     if (txc->phase != PHASE_CYCLE)
         txc_connect_answered(txc);
 }

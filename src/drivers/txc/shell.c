@@ -35,6 +35,7 @@ void shell_reader_start(struct shell_reader *reader, const char *command,
 {
     *reader = (struct shell_reader){.command = command, .output = output};
     output->cut = false;
+    output->returns = 0;
     cut_output(output, 0);
 }
 
@@ -51,8 +52,10 @@ static void keep(struct shell_output *output, char byte)
 void shell_reader_take(struct shell_reader *reader, uint8_t byte)
 {
     enum { SIZE = sizeof reader->line_end };
-    if (byte == '\r')
+    if (byte == '\r') {
+        reader->output->returns += !reader->command;
         return;
+    }
     if (!reader->command)
         keep(reader->output, (char)byte);
     else if (byte == '\n' && ends_with(reader->line_end, SIZE, reader->command))

@@ -12,6 +12,7 @@ enum { SHELL_MAX_LINE = 77, SHELL_LINE_SIZE = SHELL_MAX_LINE + 1 };
 struct shell_output {
     char *text;
     size_t length, capacity;
+    size_t returns; /* how many CRs there were */
     bool cut;
 };
 

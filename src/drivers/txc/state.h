@@ -66,10 +66,10 @@ struct txc_unit {
     struct x1_config wanted, written;
     uint64_t settings_serial; /* of the link, when `wanted` was made */
     usec_t settled_at;        /* requests from then on bring sound inputs; NEVER while unwritten */
-    usec_t ids_due;           /* while joining */
+    usec_t ids_due;           /* of their confirmation, while joining; NEVER until chosen */
     uint8_t changed_edges;    /* counters whose level settles with the inputs, one bit each */
     uint8_t withheld;         /* pairs whose command the last frame left out, one bit each */
-    bool unwritten, being_written, ids_skipped, lacks_info;
+    bool unwritten, being_written, lacks_info;
 };
 
 enum txc_phase {
@@ -107,14 +107,17 @@ struct txc_dialog {
 struct txc {
     struct link *link;
     enum txc_phase phase;
+    int rounds; /* of the phase */
     struct txc_request request;
     uint16_t sid;
+    bool session_in_doubt;         /* so requests carry SID 0, as those of a new host do */
     uint8_t misses[X1_RENAME + 1]; /* in a row, for each code */
     bool drivable;                 /* it is the right unit, and has the layouts that we know */
     bool serial_asked;
-    bool cycle_has_turn; /* the last request was not an I/O exchange */
-    uint8_t next_sender; /* among those others */
-    bool settling;       /* link_settle() is owed */
+    bool cycle_has_turn;   /* the last request was not an I/O exchange */
+    uint8_t next_sender;   /* among those others */
+    bool state_is_suspect; /* a request has been missed since, perhaps for a lost extension */
+    bool settling;         /* link_settle() is owed */
     struct exchange exchange;
     uint64_t settings_serial; /* the last that the units have seen */
     usec_t wire_free_at, last_frame_at, state_due, online_due;
@@ -127,10 +130,10 @@ struct txc {
     struct bluetooth bluetooth;
 
     struct txc_dialog dialog;
-    int dialog_tries;
     struct shell_output brief_output;
     char brief_text[80];
     usec_t run_allowed_at;
+    int missed_stops;
 
     /* The rest is not zeroed when a connection starts. */
     bool program_started; /* by us, and not known to be stopped */
@@ -176,6 +179,7 @@ usec_t txc_cycle_advance(struct txc *txc);
 void txc_send_outputs(struct txc *txc);
 /* Precedes link_lose(), for a link that may still work one way. */
 void txc_send_all_off(struct txc *txc);
+void txc_lose_to_reset(struct txc *txc);
 /* These and the other takers of a reply are false if it is malformed. */
 bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame);
 
@@ -183,6 +187,8 @@ bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame);
 /* The unit may have lost its configuration and its ids. */
 void txc_unit_join(struct txc *txc, int unit);
 void txc_unit_drop(struct txc *txc, int unit);
+/* Whether its ids have gone back, as they do when it restarts or has left the bus. */
+bool txc_unit_has_forgotten(const struct txc_unit *unit, const struct x1_inputs *inputs);
 void txc_unit_follow(struct txc *txc, int unit, const struct x1_inputs *inputs);
 void txc_units_rejoin(struct txc *txc);
 bool txc_units_ready(const struct txc *txc);
@@ -245,4 +251,4 @@ void txc_dialog_take(struct txc *txc, uint8_t byte);
 /* Returns when to be called next; NEVER once it is done or has failed. */
 usec_t txc_dialog_advance(struct txc *txc);
 /* Tells a controller that may be waiting for a file that none will come. */
-void txc_send_cancel(struct txc *txc);
+void txc_send_cancel(struct txc *txc, bool past_a_block);

@@ -10,22 +10,12 @@
 
 enum { ID_SKIP = 16, LAST_MAJOR = 1, LAST_MINOR = 30 };
 
-static void await_ids(struct txc_unit *unit)
-{
-    unit->phase = UNIT_JOINING;
-    unit->ids_due = NEVER;
-    unit->ids_skipped = false;
-    for (int i = 0; i < TXC_MOTORS; i++)
-        txc_counter_expect_reset(&unit->counters[i], COUNTER_KEEPING);
-}
-
 void txc_unit_join(struct txc *txc, int number)
 {
     struct txc_unit *unit = &txc->units[number];
-    await_ids(unit);
+    unit->phase = UNIT_JOINING;
     unit->sent = (struct x1_ids){0};
-    for (int i = 0; i < TXC_MOTORS; i++)
-        unit->counters[i].based = false;
+    unit->ids_due = NEVER;
     txc_settings_forget(txc, number);
 }
 
@@ -45,45 +35,57 @@ void txc_unit_drop(struct txc *txc, int number)
     link_forget_info(txc->link, number);
 }
 
-/* Firmware that takes only a greater id ignores our zeros: go past any that it may have seen. */
-static void skip_ids(struct txc_unit *unit)
+/*
+ * A unit first reports the ids of its last session, which could pass for a confirmation, and may
+ * be running a move with a later one. Ids well past those are new to it whether it looks for a
+ * different id or for a greater one; they also end any such move.
+ */
+static void choose_ids(struct txc *txc, struct txc_unit *unit)
 {
     for (int i = 0; i < TXC_MOTORS; i++) {
         unit->sent.reset[i] = unit->reported.reset[i] + ID_SKIP;
         unit->sent.motor[i] = unit->reported.motor[i] + ID_SKIP;
     }
-    unit->ids_skipped = true;
-    unit->ids_due = NEVER;
+    unit->ids_due = txc->link->now + ID_PATIENCE;
 }
 
-/* A new connection first sees the ids of the last one, which could pass for a confirmation. */
-static bool ids_have_settled(struct txc *txc, struct txc_unit *unit)
+static bool ids_have_settled(struct txc *txc, const struct txc_unit *unit)
 {
     if (memcmp(&unit->sent, &unit->reported, sizeof unit->sent) == 0)
         return true;
-    unit->ids_due = earlier(unit->ids_due, txc->link->now + ID_PATIENCE);
     if (txc->exchange.asked_at < unit->ids_due)
         return false;
-    if (!unit->ids_skipped) {
-        skip_ids(unit);
-        return false;
-    }
     link_warn(txc->link, "the controller does not confirm command ids, so moves and counter resets "
                          "will time out: switch it off and on");
     return true;
+}
+
+bool txc_unit_has_forgotten(const struct txc_unit *unit, const struct x1_inputs *inputs)
+{
+    for (int i = 0; i < TXC_MOTORS && unit->phase == UNIT_READY; i++) {
+        uint16_t was_behind = unit->sent.reset[i] - unit->reported.reset[i];
+        if ((uint16_t)(unit->sent.reset[i] - inputs->ids.reset[i]) > was_behind)
+            return true;
+    }
+    return false;
 }
 
 void txc_unit_follow(struct txc *txc, int number, const struct x1_inputs *inputs)
 {
     struct txc_unit *unit = &txc->units[number];
     unit->reported = inputs->ids;
+    if (unit->ids_due == NEVER)
+        choose_ids(txc, unit);
     for (int i = 0; i < TXC_MOTORS; i++) {
         bool confirmed = unit->sent.reset[i] == inputs->ids.reset[i] &&
                          unit->sent.motor[i] == inputs->ids.motor[i];
-        txc_counter_update(&unit->counters[i], inputs->counts[i], confirmed, txc->link->now);
+        if (unit->phase == UNIT_READY)
+            txc_counter_update(&unit->counters[i], inputs->counts[i], confirmed, txc->link->now);
+        else
+            txc_counter_rebase(&unit->counters[i], inputs->counts[i]);
     }
-    if (unit->phase == UNIT_JOINING && ids_have_settled(txc, unit) && !unit->lacks_info &&
-        txc->exchange.asked_at >= unit->settled_at) {
+    if (unit->phase == UNIT_JOINING && !unit->lacks_info &&
+        txc->exchange.asked_at >= unit->settled_at && ids_have_settled(txc, unit)) {
         unit->phase = UNIT_READY;
         link_set_unit_present(txc->link, number, true);
     }
@@ -136,6 +138,7 @@ bool txc_take_state(struct txc *txc, const struct x1_frame *frame)
     struct x1_state state;
     x1_read_state(body, &state);
     txc->drivable = true;
+    txc->state_is_suspect = false;
     follow_extensions(txc, &state);
     txc_take_bt_state(txc, &state);
     bool often = txc_has_extensions(txc) && !link->settings.bluetooth;
