@@ -38,6 +38,8 @@ def test_info_names_the_unit(bench):
         "hardware": "C",
         "bluetooth_address": "00:13:7B:01:02:03",
         "serial": "0000001234",
+        "robolib": "6",
+        "memory": "transfer areas 0x20000204, program 0x30700000 + 0xd0000",
     }
 
 

@@ -123,7 +123,8 @@ def test_a_failed_upload_is_an_error(bench, trouble):
 def test_an_abandoned_upload_leaves_the_prompt_and_the_cycle(bench, cause):
     sim, ftd = bench("txc", sim=f"{QUICK},link_baud=38400")
     sender = ftd.connect()
-    sender.start("txc.file.upload", device="txc", path=PROGRAM, upload=send_file(sender, bytes(800000)))
+    upload = send_file(sender, bytes(800000))
+    sender.start("txc.file.upload", device="txc", path=PROGRAM, upload=upload)
     sender.notification("call.progress")
     assert ftd.rpc.refusal("io.set", device="txc", values={"M1": 1}).reason == "offline"
     if cause == "death":

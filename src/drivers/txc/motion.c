@@ -36,9 +36,11 @@ static bool prepare_to_move(struct txc_unit *unit, int motor)
     return is_free_to_move(unit, motor);
 }
 
-static void start_move(struct txc_unit *unit, struct txc_move *move)
+static void start_move(const struct txc *txc, struct txc_unit *unit, struct txc_move *move)
 {
     struct job *job = &move->job;
+    if (txc->reset && channels_overlap(&txc->reset->counters, &job->counters))
+        return;
     bool ready = true;
     for (size_t i = 0; i < job->value_count; i++)
         ready &= prepare_to_move(unit, motor_of(job->values[i].channel));
@@ -76,7 +78,7 @@ void txc_move_advance(struct txc *txc, struct txc_move *move)
     }
     if (wanted && !arrived) {
         if (!job->started)
-            start_move(unit, move);
+            start_move(txc, unit, move);
         return;
     }
     end_move(unit, move);

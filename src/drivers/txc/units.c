@@ -164,6 +164,9 @@ static void describe(struct link *link, int unit, const struct x1_info *info)
     link_set_info(link, unit, "firmware", "%d.%02d", info->major, info->minor);
     link_set_info(link, unit, "hardware", "%c", info->hardware);
     link_set_info(link, unit, "bluetooth_address", "%s", info->address);
+    link_set_info(link, unit, "robolib", "%d", info->robolib);
+    link_set_info(link, unit, "memory", "transfer areas 0x%08x, program 0x%08x + 0x%x",
+                  info->transfer_areas, info->program_area, info->program_size);
     if (info->major < LAST_MAJOR || (info->major == LAST_MAJOR && info->minor < LAST_MINOR))
         link_warn(link, "firmware older than 1.30 may lack I2C and Bluetooth messages: update it");
 }

@@ -99,12 +99,17 @@ void x1_read_inputs(const uint8_t *body, struct x1_inputs *inputs)
 
 void x1_read_info(const uint8_t *body, struct x1_info *info)
 {
-    enum { ADDRESS = 17, HARDWARE = 48, MAJOR = 54, MINOR = 55 };
+    enum { ADDRESS = 17, TRANSFER_AREAS = 36, PROGRAM_AREA = 40, PROGRAM_SIZE = 44 };
+    enum { HARDWARE = 48, ROBOLIB = 53, MAJOR = 54, MINOR = 55 };
     text_from_latin1(info->name, sizeof info->name, body, TXC_MAX_NAME);
     text_from_latin1(info->address, sizeof info->address, body + ADDRESS, sizeof info->address - 1);
     info->hardware = (char)(isalnum(body[HARDWARE]) ? body[HARDWARE] : '?');
     info->major = body[MAJOR];
     info->minor = body[MINOR];
+    info->robolib = body[ROBOLIB];
+    info->transfer_areas = get_le32(body + TRANSFER_AREAS);
+    info->program_area = get_le32(body + PROGRAM_AREA);
+    info->program_size = get_le32(body + PROGRAM_SIZE);
 }
 
 void x1_read_state(const uint8_t *body, struct x1_state *state)

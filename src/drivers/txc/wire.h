@@ -53,7 +53,8 @@ struct x1_info {
     char name[TXC_NAME_SIZE];
     char address[TXC_ADDRESS_TEXT_SIZE];
     char hardware;
-    uint8_t major, minor;
+    uint8_t major, minor, robolib;
+    uint32_t transfer_areas, program_area, program_size;
 };
 
 enum x1_bt_state { X1_BT_IDLE, X1_BT_CONNECTING, X1_BT_CONNECTED, X1_BT_DISCONNECTING };

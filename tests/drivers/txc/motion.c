@@ -147,6 +147,20 @@ START_TEST(a_reset_is_refused_during_a_move_and_fails_with_its_extension)
 }
 END_TEST
 
+START_TEST(a_reset_that_passes_a_waiting_move_harms_neither)
+{
+    struct rig *rig = txc_online(NULL, "reply_lags=yes");
+    assert_success(rig_call(rig, "txc.move", PAIR, 5));
+    struct rig_call *move = rig_begin(rig, "txc.move", PAIR, 2000);
+    struct rig_call *reset = rig_begin_reset(rig, "C1");
+    RIG_AWAIT(rig, move->done);
+    assert_success(reset);
+    assert_success(move);
+    ck_assert_int_eq(rig_read(rig, "C1"), 2000);
+    txc_end(rig);
+}
+END_TEST
+
 static const char *const near_wraps[] = {"stale_id=65514,reply_lags=yes",
                                          "stale_id=32747,reply_lags=yes"};
 
@@ -224,6 +238,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tcase, a_move_cancelled_at_any_time_stops_both_and_keeps_the_count, 0,
                         COUNT_OF(firmwares));
     tcase_add_test(tcase, stopping_one_partner_stops_the_other_in_that_frame);
+    tcase_add_test(tcase, a_reset_that_passes_a_waiting_move_harms_neither);
     tcase_add_test(tcase, several_moves_run_at_once);
     tcase_add_test(tcase, a_reset_is_refused_during_a_move_and_fails_with_its_extension);
     tcase_add_loop_test(tcase, moves_and_resets_pass_the_wrap_of_their_ids, 0,
