@@ -38,3 +38,5 @@ libdrivers_a_SOURCES += \
 	src/drivers/txc/wire.h \
 	src/drivers/txc/xmodem.c \
 	src/drivers/txc/xmodem.h
+
+dist_doc_DATA += docs/txc.md
