@@ -53,7 +53,7 @@ static void on_call_done(struct client *client, const struct call *call)
     /* Unless a later call has had the output, the controller itself must have it stopped by now. */
     const struct channel *channel = &call->device->link->channels[ticket->channel];
     REQUIRE(oracle,
-            call->error.kind || channel->serial > call->serial ||
+            call->error.kind || oracle->last_calls[ticket->toy][ticket->channel] != ticket->call ||
                 oracle->world.toys[ticket->toy].outputs[ticket->channel] ==
                     channel_safe_value(channel),
             "a stop was reported before the controller had it");

@@ -3,6 +3,7 @@
 #include <check.h>
 
 #include "base/memory.h"
+#include "drivers/control.h"
 
 enum { A, B, EXT_I1 = TOY_UNIT_SIZE + I1 };
 
@@ -73,6 +74,7 @@ static void take_over(struct oracle *oracle, int toy, int channel, struct grant 
         oracle_end_call(oracle, old->call);
     grant.value = old->call && old->owner == grant.owner ? old->value : safe_value(channel);
     *old = grant;
+    oracle->last_calls[toy][channel] = grant.call;
 }
 
 void oracle_grant(struct oracle *oracle, int toy, const struct assignment *values, size_t count,
@@ -169,8 +171,11 @@ void oracle_check(struct oracle *oracle)
     for (int toy = 0; toy < TOYS; toy++) {
         const struct link *link = toy_device(&oracle->world, toy)->link;
         for (int channel = 0; channel < TOY_CHANNELS; channel++) {
-            if (oracle->grants[toy][channel].call && has_lapsed(oracle, toy, channel))
-                oracle_end_call(oracle, oracle->grants[toy][channel].call);
+            struct grant *grant = &oracle->grants[toy][channel];
+            if (grant->owner == LATCHED && !link_pair_shows(link, channel))
+                grant->call = 0; /* a pair may change its mode from under a latch */
+            if (grant->call && has_lapsed(oracle, toy, channel))
+                oracle_end_call(oracle, grant->call);
         }
         for (int channel = 0; channel < TOY_CHANNELS; channel++)
             check_command(oracle, toy, channel, link->channels[channel].wanted);

@@ -20,7 +20,8 @@ struct grant {
 struct oracle {
     struct toy_world world;
     struct grant grants[TOYS][TOY_CHANNELS];
-    int program_owner[TOYS]; /* a player, LATCHED or NOBODY */
+    long last_calls[TOYS][TOY_CHANNELS]; /* that had each output, ended or not */
+    int program_owner[TOYS];             /* a player, LATCHED or NOBODY */
     usec_t orphaned_at[TOYS];
     bool estop;
     bool interlocks; /* whether those of oracle_interlocks are in force */

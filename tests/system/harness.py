@@ -1,5 +1,6 @@
 """Starts the real programs for a test, and talks to them as any user's program would."""
 
+import contextlib
 import json
 import os
 import signal
@@ -147,6 +148,21 @@ class Server:
             for connection in self.connections:
                 connection.close()
 
+    @contextlib.contextmanager
+    def frozen(self):
+        """Holds it with SIGSTOP, so that several things have happened before it sees any."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            eventually(lambda: self.status("State").startswith("T"))
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
+
+    def status(self, field):
+        """One field of /proc/PID/status."""
+        lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
+        return next(line for line in lines if line.startswith(field + ":")).split(":")[1].strip()
+
     def kill(self):
         self.stop(signal.SIGKILL)
 
@@ -245,6 +261,13 @@ class Daemon(Server):
 
     def write_config(self, config):
         self.config_path.write_bytes(config if isinstance(config, bytes) else config.encode())
+
+    def reload(self, config):
+        """Replaces the file, and returns once the daemon has taken or refused it."""
+        before = self.log().count("reloaded")
+        self.write_config(config)
+        self.process.send_signal(signal.SIGHUP)
+        eventually(lambda: self.log().count("reloaded") > before)
 
     def device(self, name):
         """Its entry in device.list."""
