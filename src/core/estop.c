@@ -55,6 +55,7 @@ static void stop_device(struct device *device)
     program_condemn(device, LEASE_ESTOP);
     jobs_cancel(device, JOB_UNSTOPPABLE | JOB_STOPS_PROGRAM, JOB_SIDE_DOOR | JOB_PAUSES);
     device->link->stop_program |= device->link->program_running;
+    device->link->halt = true;
     device->estop_pending = true;
     device->estop_serial = device->link->serial;
     device_touch(device);

@@ -174,10 +174,9 @@ static usec_t act(struct link *link)
 
 static void follow_owner(struct link *link)
 {
-    /* There are no stored programs, but a drive to a destination is as unattended as one. */
-    if (link->stop_program)
+    if (link->halt)
         rq_hold_sent_away(link);
-    link->stop_program = false;
+    link->halt = link->stop_program = false;
     if (link->settled < link->settings_serial)
         rq_publish_inputs(link);
     if (link->state == LINK_ONLINE && rq_state(link)->phase == RQ_RUNNING)

@@ -249,7 +249,7 @@ START_TEST(a_drive_to_a_destination_ends_with_a_stop_of_any_kind)
                          rig_call(rig, "roboteq.encoder.get", "{'name':'distance1'}"), "meaning")),
                      "127");
     rig_make_safe(rig);
-    rig->link->stop_program = _i == 1;
+    rig->link->halt = _i == 1;
     rig_touch(rig);
     if (_i == 2)
         rig_close(rig);
