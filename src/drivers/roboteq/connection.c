@@ -1,4 +1,5 @@
 /* The two ends of a connection: getting the controller into serial mode, and giving it up. */
+#include <ctype.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -77,7 +78,10 @@ static void hear_stream(struct link *link)
     struct roboteq *rq = rq_state(link);
     rq->saw_stream = true;
     end_listening(link);
-    if (rq->phase == RQ_SURVEYING || rq->phase == RQ_RUNNING)
+    /* Before the first good reply, a colon is more likely noise from another kind of device. */
+    if (rq->phase == RQ_SURVEYING && link->answered_at < rq->phase_until)
+        rq_leave(link, NULL);
+    else if (rq->phase == RQ_SURVEYING || rq->phase == RQ_RUNNING)
         rq_leave(link, "the controller has left serial mode: expected a reply, got the log stream "
                        "of its R/C or analog mode; check its supply, which may have dipped");
 }
@@ -127,11 +131,20 @@ void rq_hear(struct link *link, enum rq_token token)
                        "check the wire to pin 3, on which it heard nothing for 1 s");
 }
 
+static bool heard_only_text(const struct link *link)
+{
+    for (size_t i = 0; i < link->heard && i < LINK_SAMPLE_SIZE; i++) {
+        if (!isprint(link->sample[i]) && link->sample[i] != '\r')
+            return false;
+    }
+    return link->heard > 0;
+}
+
 static void give_up_knocking(struct link *link)
 {
     if (resets_in_a_loop(link))
         lose_to_reset_loop(link);
-    else if (rq_state(link)->saw_stream && link->heard > 0)
+    else if (rq_state(link)->saw_stream && heard_only_text(link))
         link_lose(link, "the controller does not enter serial mode: expected OK after ten carriage "
                         "returns, got only its log stream; check the wire to pin 3");
     else

@@ -217,7 +217,7 @@ static const struct {
 } hopeless[] = {
     {NULL, "roboteq", NULL, {FAULT_SILENCE}, "opens but is silent"},
     {NULL, "roboteq", NULL, {FAULT_SILENCE, TO_CONTROLLER}, "got only its log stream"},
-    {NULL, "roboteq", NULL, {FAULT_NOISE}, "expected"},
+    {NULL, "roboteq", NULL, {FAULT_NOISE}, "answers with noise"},
     {NULL, "roboteq", "reset_loop=50ms", {FAULT_CLEAR}, "keeps resetting"},
     {NULL, "roboteq", "reset_loop=400ms,input_mode=2", {FAULT_CLEAR}, "keeps resetting"},
     {NULL, "intelligent", NULL, {FAULT_CLEAR}, "the port"},
