@@ -4,9 +4,9 @@
 #include "base/clock.h"
 #include "sim/slot.h"
 
-/* Either one write of the host as the controller received it, or one change of an output. */
+/* One write of the host as the controller received it, one change of an output, or one reply. */
 struct record {
-    uint64_t seq;   /* from 1, over both histories of a unit */
+    uint64_t seq;   /* from 1, over all histories of a unit */
     usec_t sent_at; /* when the host's bytes were handed to the wire; 0 if none caused a change */
     usec_t time;    /* when the last of them reached the controller, or the output changed */
     uint8_t *bytes;

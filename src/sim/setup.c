@@ -18,6 +18,7 @@ const struct property unit_properties[] = {
     {OPTION(link_latency), "A delay added each way, as on a radio link.", PROPERTY_DURATION, "off"},
     {OPTION(log_size), "How many writes the log keeps, and how many changes.", .initial = "8192",
      .min = 1, .max = 1000000},
+    {OPTION(log_replies), "1 makes the log keep as many replies too.", .initial = "0", .max = 1},
     {0},
 };
 
@@ -143,6 +144,7 @@ void unit_destroy(struct unit *unit)
     wire_finish(&unit->to_controller);
     history_finish(&unit->received);
     history_finish(&unit->changes);
+    history_finish(&unit->replies);
     free(unit->arriving.bytes);
     free(unit->outputs);
     free(unit->state);

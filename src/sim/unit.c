@@ -93,6 +93,16 @@ static void log_write(struct unit *unit, usec_t sent_at)
     unit->arriving = spare;
 }
 
+void unit_log_reply(struct unit *unit, usec_t now, const uint8_t *bytes, size_t size)
+{
+    struct record *record = history_add(&unit->replies, (size_t)unit->options.log_size);
+    record->seq = ++unit->seq;
+    record->sent_at = record->time = now;
+    record->size = 0;
+    for (size_t i = 0; i < size; i++)
+        record_append(record, bytes[i]);
+}
+
 void unit_send_after(struct unit *unit, usec_t delay, const void *bytes, size_t size)
 {
     /* Two requests can arrive together; the effect of the first must not go unseen. */

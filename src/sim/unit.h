@@ -20,7 +20,7 @@ enum delivery { DELIVERY_WHOLE, DELIVERY_PIECES, DELIVERY_BYTES };
 
 /* The options that every unit has, described by unit_properties. */
 struct unit_options {
-    int64_t delivery, piece, link_baud, link_latency, log_size;
+    int64_t delivery, piece, link_baud, link_latency, log_size, log_replies;
 };
 
 struct watched_output {
@@ -45,7 +45,7 @@ struct unit {
     usec_t plug_at;
     unsigned hang_ups; /* rises each time the port vanishes, however briefly */
 
-    struct history received, changes;
+    struct history received, changes, replies;
     uint64_t seq;           /* of the newest record */
     struct record arriving; /* the write that is coming in */
     usec_t cause_sent_at;   /* of the bytes that the model is handling, else 0 */
@@ -73,6 +73,8 @@ usec_t unit_deadline(const struct unit *unit);
 void unit_write(struct unit *unit, usec_t now, const void *bytes, size_t size);
 /* Takes one delivery that has reached the host, and returns its size. Repeat until 0. */
 size_t unit_read(struct unit *unit, usec_t now, uint8_t *bytes, size_t size);
+/* Records a delivery that the owner is about to hand to the host. */
+void unit_log_reply(struct unit *unit, usec_t now, const uint8_t *bytes, size_t size);
 /* The speed of the host's port. A wrong one turns all bytes into garbage; 0 is never wrong. */
 void unit_set_host_baud(struct unit *unit, int baud);
 bool unit_fault(struct unit *unit, usec_t now, const struct fault *fault, struct error *error);

@@ -84,6 +84,16 @@ def test_the_log_holds_what_was_received_and_what_changed(sim, port):
     assert write["time_us"] - write["sent_us"] == 1042  # twelve bytes at 115200 baud
 
 
+def test_the_log_holds_replies_on_request(sim, port):
+    assert ask(port, SEARCH, len(FOUND)) == FOUND
+    assert sim.records("a", "replies") == []
+    sim.configure("a", log_replies=1)
+    assert ask(port, SEARCH, len(FOUND)) == FOUND
+    (reply,) = sim.records("a", "replies")
+    assert bytes.fromhex(reply["hex"]) == FOUND
+    assert reply["time_us"] > sim.records("a", "received")[-1]["time_us"]
+
+
 def test_a_log_that_has_overflowed_says_so(start_sim):
     sim = start_sim("a=smart,log_size=2")
     with open_port(sim.port("a")) as port:

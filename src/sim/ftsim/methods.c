@@ -182,6 +182,7 @@ static json_t *read_log(struct room *room, struct unit *unit, json_t *params, st
     json_t *result = json_pack("{sI}", "seq", (json_int_t)unit->seq);
     bool truncated = add_history(result, "received", &unit->received, params);
     truncated |= add_history(result, "changes", &unit->changes, params);
+    truncated |= add_history(result, "replies", &unit->replies, params);
     json_object_set_new(result, "truncated", json_boolean(truncated));
     return result;
 }
@@ -212,8 +213,8 @@ const struct room_method room_methods[] = {
      inject},
     {{"sim.log", "Tells what the controller received, and how its outputs changed.",
       PARAMS(DEVICE_PARAM, {"since", PARAM_INTEGER, "An earlier result's seq.", .max = INT64_MAX},
-             {"only", PARAM_STRING, "One of the two lists.",
-              .choices = CHOICES("received", "changes")})},
+             {"only", PARAM_STRING, "One of the lists.",
+              .choices = CHOICES("received", "changes", "replies")})},
      read_log},
     {{0}},
 };

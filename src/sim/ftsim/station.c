@@ -123,6 +123,8 @@ static void deliver(struct station *station, usec_t now)
             unit_read(station->unit, now, station->unsent, sizeof station->unsent);
         if (station->unsent_size == 0)
             return;
+        if (station->unit->options.log_replies)
+            unit_log_reply(station->unit, clock_now(), station->unsent, station->unsent_size);
     }
 }
 
