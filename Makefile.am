@@ -31,3 +31,4 @@ include src/sim/local.mk
 include systemd/local.mk
 include examples/local.mk
 include tests/local.mk
+include bench/local.mk

@@ -9,7 +9,7 @@ if [ $# -gt 0 ]; then
     files=$(printf '%s\n' "$@")
 else
     files=$(sources '*.[ch]' '*.py' '*.sh' '*.bash' run)
-    make_in build-lint check TESTS= >/dev/null
+    make_in build-lint check bench-programs TESTS= >/dev/null
 fi
 
 matching() {
