@@ -286,13 +286,20 @@ static void close_episode(struct run *run)
 static void play_episode(struct run *run)
 {
     bool burst = random_one_in(&run->random, 2);
+    bool stir_after = random_one_in(&run->random, 2); /* so that commands meet a retry */
     run->episodes++;
     if (run->campaign->before_episode)
         run->campaign->before_episode(run->rig, &run->random);
-    stir(run);
+    if (!stir_after)
+        stir(run);
     run_briefly(run);
     run->faults = burst ? ANY_BURST : 0;
-    recover(run, strike(run, burst ? random_between(&run->random, 2, LONGEST_BURST) : 1));
+    usec_t ended_at = strike(run, burst ? random_between(&run->random, 2, LONGEST_BURST) : 1);
+    if (stir_after) {
+        run_briefly(run);
+        stir(run);
+    }
+    recover(run, ended_at);
     close_episode(run);
 }
 
