@@ -65,6 +65,8 @@ struct roboif_inputs roboif_read_inputs(enum roboif_exchange exchange, const uin
         inputs.d2 = analog(reply + layout->more_analog, 4, 2);
         inputs.supply = analog(reply + layout->more_analog, 4, 3);
     }
+    if (layout->extensions_analog)
+        inputs.extensions_hint = reply[layout->infrared + 1];
     for (int unit = 1; unit < layout->units; unit++)
         inputs.ax[unit] = analog(reply + layout->extensions_analog, 3, unit - 1);
     inputs.unusual = inputs.key > ROBOIF_LAST_KEY ||

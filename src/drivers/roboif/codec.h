@@ -73,6 +73,7 @@ struct roboif_inputs {
     uint16_t ax[ROBOIF_UNITS];
     uint16_t ay, a1, a2, az, d1, d2, supply;
     uint8_t key;
+    uint8_t extensions_hint; /* a reserved byte, which one driver takes as their number */
     bool second_code, d1_near, d2_near;
     bool unusual; /* bits are set that have no known meaning */
 };

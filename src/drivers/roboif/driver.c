@@ -57,7 +57,7 @@ static void conclude(struct link *link, struct session *session)
     }
     /* Whatever we sent now might complete the request: the watchdog stops the outputs. */
     link_count_timeout(link);
-    units_lose_silent(link, asked->expected);
+    units_lose_silent(link, session->version.text[0], asked->expected);
 }
 
 static bool stop_waits(const struct link *link)

@@ -18,6 +18,8 @@ static void serve(struct link *link, struct session *session, const struct held_
     session->may_digress = true;
     link_complete_exchange(link, &reply->exchange, reply->answered_at);
     link_confirm(link, &reply->exchange);
+    if (link->state != LINK_ONLINE && roboif_chosen_exchange(link) == ROBOIF_FULL)
+        link_set_info(link, 0, "extensions_hint", "%d", reply->inputs.extensions_hint);
     link_set_online(link);
     roboif_channels_publish(link, session, &reply->inputs);
 }

@@ -48,7 +48,7 @@ static void receive(struct link *link, const uint8_t *bytes, size_t size)
     dialog_receive(link, &self->dialog, bytes, size);
 }
 
-/* The zeros complete a half-received request with "off". */
+/* The zeros complete a request that has been half received. */
 static void send_filler(struct link *link, struct intelligent *self)
 {
     static const uint8_t filler[2];
@@ -132,7 +132,7 @@ static void conclude(struct link *link, struct intelligent *self)
     } else if (outcome == DIALOG_SILENT) {
         /* Whatever we sent now might complete the request: the watchdog stops the outputs. */
         link_count_timeout(link);
-        units_lose_silent(link, expected);
+        units_lose_silent(link, link->state == LINK_ONLINE, expected);
     } else if (outcome == DIALOG_ODD || !take_exchange(link, self)) {
         take_fault(link, self);
     }
@@ -149,7 +149,9 @@ static usec_t speak(struct link *link, struct intelligent *self)
         return self->speak_at;
     if (link->state == LINK_CONNECTING && !link_identify(link, NULL, NULL))
         return NEVER;
-    if (!self->in_step)
+    if (!self->in_step && link->state == LINK_CONNECTING)
+        send_off(link, self); /* what the filler completes must not stay on */
+    else if (!self->in_step)
         send_filler(link, self);
     else if (cycle_due(link) || link->closing)
         send_exchange(link, self);

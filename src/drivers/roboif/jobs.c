@@ -43,6 +43,15 @@ static bool take_name(struct link *link, struct session *session, const struct r
     return true;
 }
 
+/* Nobody knows how long the reply for an empty slot is. */
+static bool miss_name(struct link *link, struct session *session, enum dialog_outcome outcome)
+{
+    const struct roboif_reply *reply = &session->dialog.reply;
+    if (outcome == DIALOG_ODD && reply->size < ROBOIF_NAME_SIZE && take_name(link, session, reply))
+        return true;
+    return miss_job(link, session, outcome);
+}
+
 static bool take_start(struct link *link, struct session *session, const struct roboif_reply *reply)
 {
     struct roboif_job *job = first_job(link);
@@ -106,7 +115,7 @@ static bool take_data(struct link *link, struct session *session, const struct r
 }
 
 static const struct question questions[] = {
-    [ROBOIF_JOB_LIST] = {"program name", "01 and a name, or F3", take_name, miss_job},
+    [ROBOIF_JOB_LIST] = {"program name", "01 and a name, or F3", take_name, miss_name},
     [ROBOIF_JOB_START] = {"start program", "01, F4 or FB", take_start, miss_job},
     [ROBOIF_JOB_SELECT] = {"select program", "one byte", take_select, miss_job},
     [ROBOIF_JOB_DELETE] = {"delete program", "01, FE or FF", take_delete, miss_job},

@@ -94,13 +94,13 @@ void units_lose_starved(struct link *link, usec_t fed_at)
               (link->now - fed_at) / MSEC(1), link->driver->product);
 }
 
-void units_lose_silent(struct link *link, const char *expected)
+void units_lose_silent(struct link *link, bool answered_before, const char *expected)
 {
-    if (link->state == LINK_CONNECTING)
+    if (!answered_before)
         link_lose_unanswered(link, expected);
     else
         link_lose(link,
-                  "the %s fell silent: expected %s and nothing came, as after a reset or a "
+                  "the %s fell silent: expected %s, but nothing came, as after a reset or a "
                   "lost byte; check its power supply and the cable",
                   link->driver->product, expected);
 }

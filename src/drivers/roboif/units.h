@@ -40,4 +40,4 @@ void units_withdraw_readings(struct link *link);
 usec_t units_starved_at(const struct link *link, usec_t fed_at);
 void units_lose_starved(struct link *link, usec_t fed_at);
 /* A request got no reply at all. */
-void units_lose_silent(struct link *link, const char *expected);
+void units_lose_silent(struct link *link, bool answered_before, const char *expected);

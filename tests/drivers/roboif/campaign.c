@@ -62,6 +62,12 @@ static void stop_strays(struct rig *rig)
     }
 }
 
+static void ask_for_names(struct rig *rig, struct random *random)
+{
+    if (random_one_in(random, 200))
+        rig_begin(rig, "roboif.program.list", "{}");
+}
+
 START_TEST(the_robo_interface_outlasts_faults)
 {
     campaign_run(&(struct campaign){
@@ -83,6 +89,7 @@ START_TEST(the_robo_interface_outlasts_faults)
         .may_misread = MISREAD,
         .may_misdrive = MISDRIVEN,
         .after_step = stop_strays,
+        .before_episode = ask_for_names,
         .after_episode = keep_programs,
     });
 }

@@ -5,12 +5,13 @@ START_TEST(connecting_identifies_before_it_switches_off)
 {
     static const char *const notes[] = {"filler",    "activate",    "version", "serial number",
                                         "run state", "outputs off", "exchange"};
-    begin_online("roboif", NULL, "serial=11259375");
+    begin_online("roboif", NULL, "serial=11259375,extensions=2");
     for (size_t i = 0; i < COUNT_OF(notes); i++)
         ck_assert_str_eq(rig->frames[i].note, notes[i]);
     ck_assert_str_eq(info("firmware"), "1.75.00.04");
     ck_assert_str_eq(info("serial"), "00ABCDEF");
     ck_assert_str_eq(info("program"), "none");
+    ck_assert_str_eq(info("extensions_hint"), "2");
     ASSERT_SIM("distance_commands", 0);
     ck_assert_int_eq(rig_read(rig, "I1"), 0);
 }

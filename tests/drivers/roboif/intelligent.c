@@ -79,6 +79,17 @@ START_TEST(one_bad_reply_is_outlasted_and_noise_is_not)
     ASSERT_SAYS(rig->last_loss, "expected an input byte for each unit");
 }
 
+START_TEST(what_a_lost_byte_has_shifted_is_switched_off_at_once)
+{
+    begin_online("intelligent", "extensions=1", "extensions=1");
+    drive("ext1.M1", 8);
+    rig_fault(rig, (struct fault){FAULT_LOSE, TO_CONTROLLER, 1});
+    RIG_AWAIT(rig, rig_sim_get(rig, "M1") == 8 || rig->link->stats.cycles > 100);
+    rig_run(rig, MSEC(10));
+    ASSERT_SIM("M1", 0);
+    ck_assert_int_eq(rig->losses, 1);
+}
+
 START_TEST(a_stall_as_long_as_the_watchdog_is_a_lost_link)
 {
     begin_online("intelligent", NULL, NULL);
@@ -119,6 +130,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, it_works_whatever_the_hardware_turns_out_to_do, 0,
                         COUNT_OF(possibilities));
     tcase_add_test(tests, one_bad_reply_is_outlasted_and_noise_is_not);
+    tcase_add_test(tests, what_a_lost_byte_has_shifted_is_switched_off_at_once);
     tcase_add_test(tests, a_stall_as_long_as_the_watchdog_is_a_lost_link);
     tcase_add_test(tests, closing_at_any_moment_leaves_all_off);
     tcase_add_test(tests, a_robo_interface_in_its_own_mode_gets_a_hint);

@@ -35,6 +35,16 @@ START_TEST(names_are_latin1_and_motors_run_on_meanwhile)
     ASSERT_SIM("M1", 8);
 }
 
+START_TEST(the_reply_for_an_empty_slot_may_have_any_length)
+{
+    begin_online("roboif", NULL, NULL);
+    struct rig_call *call = rig_begin(rig, "roboif.program.list", "{}");
+    await_frame("program name");
+    rig_fault(rig, (struct fault){FAULT_LOSE, TO_HOST, 8, .count = 73});
+    RIG_AWAIT(rig, call->done);
+    assert_result(call, "{'slot':'flash1','name':null}");
+}
+
 START_TEST(a_stop_goes_ahead_of_a_waiting_call)
 {
     begin_online("roboif", NULL, NULL);
@@ -234,6 +244,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("roboif programs");
     TCase *tests = rig_case(suite);
     tcase_add_test(tests, names_are_latin1_and_motors_run_on_meanwhile);
+    tcase_add_test(tests, the_reply_for_an_empty_slot_may_have_any_length);
     tcase_add_test(tests, a_stop_goes_ahead_of_a_waiting_call);
     tcase_add_test(tests, a_call_that_stops_keep_from_the_wire_times_out);
     tcase_add_test(tests, memory_selection_and_radio_are_reachable);

@@ -106,6 +106,18 @@ START_TEST(endless_noise_loses_the_link_and_switches_off)
     ASSERT_SAYS(rig->last_loss, "noise");
 }
 
+START_TEST(an_interface_that_keeps_resetting_stays_offline_with_what_was_expected)
+{
+    begin_rig("roboif", NULL, NULL);
+    for (int round = 0; round < 3; round++) {
+        await_frame("run state");
+        rig_fault(rig, (struct fault){FAULT_RESET});
+        await_loss();
+        ASSERT_SAYS(rig->last_loss, "expected FC and the run state, but nothing came");
+    }
+    ASSERT_SIM("exchanges", 0);
+}
+
 START_TEST(a_stall_as_long_as_the_watchdog_is_a_lost_link)
 {
     for (usec_t moment = 0; moment < MSEC(11); moment += 500) {
@@ -219,6 +231,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_strange_key_is_checked_at_once_and_never_served);
     tcase_add_test(tests, an_unanswered_request_is_followed_by_silence_and_never_repeated);
     tcase_add_test(tests, endless_noise_loses_the_link_and_switches_off);
+    tcase_add_test(tests, an_interface_that_keeps_resetting_stays_offline_with_what_was_expected);
     tcase_add_test(tests, a_stall_as_long_as_the_watchdog_is_a_lost_link);
     tcase_add_test(tests, a_longer_watchdog_allows_a_longer_stall);
     tcase_add_loop_test(tests, no_lost_or_doubled_byte_starts_or_deletes_a_program, 0,

@@ -135,6 +135,7 @@ static void check_inputs(const struct vector *vector)
         ck_assert_int_eq(got.switches[unit], number(vector, "in=", unit, 16));
     ck_assert_int_eq(got.d2_near << 7 | got.d1_near << 6 | got.second_code << 4 | got.key,
                      number(vector, "IR=", 0, 16));
+    ck_assert_int_eq(got.extensions_hint, number(vector, "byte15=", 0, 16));
     ck_assert(!got.unusual);
 }
 
