@@ -43,9 +43,10 @@ static void add_pair(const struct link *link, int motor, int first, struct roboi
     for (int i = 0; i < 2; i++) {
         /* Other drivers give both terminals of a motor its speed. */
         int step = running ? levels[0] + levels[1] : levels[i];
+        unsigned terminal = 1U << (first + i);
         outputs->speeds[first + i] = (uint8_t)(step ? step - 1 : 0);
-        outputs->on |= (levels[i] != 0) << (first + i);
-        outputs->motors |= running << (first + i);
+        outputs->on |= levels[i] ? terminal : 0;
+        outputs->motors |= running ? terminal : 0;
     }
 }
 
