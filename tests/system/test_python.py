@@ -138,6 +138,15 @@ def test_a_lost_daemon_raises_and_its_successor_is_left_alone(txc, start_ftd, wa
         c.devices()
 
 
+def test_the_simulators_control_socket_takes_a_client_too(start_sim):
+    sim = start_sim("a=txc")
+    with ftd.connect(sim.socket_path) as c:
+        c["a"].call("sim.set", values={"I1": 7})
+        with pytest.raises(ftd.InvalidParams):
+            c["a"].call("sim.set")
+    assert sim.get("a", "I1") == 7
+
+
 def test_a_watcher_that_falls_behind_ends_on_the_true_state_and_hears_of_removal(path):
     def snapshot(count, **more):
         values = {"C1": count}

@@ -120,10 +120,16 @@ class InvalidParams(Error):
 
 
 _BY_REASON = {kind.reason: kind for kind in Error.__subclasses__()}
+_STANDARD = {
+    -32700: "parse",
+    -32600: "invalid_request",
+    -32601: "no_method",
+    -32602: "invalid_params",
+}
 
 
 def from_reply(error: dict[str, Any]) -> Error:
     """The exception for a reply's error object; a plain Error for a reason newer than we are."""
     data = error.get("data") or {}
-    kind = _BY_REASON.get(data.get("reason", ""), Error)
+    kind = _BY_REASON.get(_STANDARD.get(error.get("code", 0), data.get("reason", "")), Error)
     return kind(str(error.get("message", "the daemon gave no reason")), error.get("code"), data)
