@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { FIRST_CAPACITY = 16 };
+enum { FIRST_CAPACITY = 16, FIRST_ROOM = 80 }; /* a TX Controller's exchange fits at once */
 
 void history_finish(struct history *history)
 {
@@ -40,7 +40,7 @@ const struct record *history_at(const struct history *history, size_t place)
 void record_append(struct record *record, uint8_t byte)
 {
     if (record->size == record->room) {
-        record->room = record->room ? 2 * record->room : FIRST_CAPACITY;
+        record->room = record->room ? 2 * record->room : FIRST_ROOM;
         record->bytes = must_resize(record->bytes, record->room, 1);
     }
     record->bytes[record->size++] = byte;

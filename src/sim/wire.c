@@ -109,9 +109,24 @@ static void put_byte(struct wire *wire, usec_t now, uint8_t value)
     pass_boundary(wire, now);
 }
 
+/* The usual case, in one pass: the bytes take no time, meet no fault, and fit into one piece. */
+static bool put_at_once(struct wire *wire, usec_t now, const uint8_t *bytes, size_t size)
+{
+    if (wire->baud || wire->fault_count || wire->garbled || wire->open || size == 0 ||
+        (wire->piece && size > wire->piece) || size > wire->capacity - wire->count)
+        return false;
+    wire->free_at_ns = later(wire->free_at_ns, now * NSEC_PER_USEC);
+    usec_t due = wire_free_at(wire) + wire->latency;
+    for (size_t i = 0; i < size; i++)
+        *queued(wire, wire->count + i) = (struct wire_byte){now, due, bytes[i], i == size - 1};
+    wire->count += size;
+    wire->passed += size;
+    return true;
+}
+
 void wire_put(struct wire *wire, usec_t now, const uint8_t *bytes, size_t size)
 {
-    if (now < wire->silent_until || now < wire->noisy_until)
+    if (now < wire->silent_until || now < wire->noisy_until || put_at_once(wire, now, bytes, size))
         return;
     for (size_t i = 0; i < size; i++)
         put_byte(wire, now, bytes[i]);
@@ -137,8 +152,8 @@ usec_t wire_free_at(const struct wire *wire)
 struct wire_byte wire_pop(struct wire *wire)
 {
     struct wire_byte byte = *queued(wire, 0);
-    wire->head = (wire->head + 1) & (wire->capacity - 1);
-    wire->count--;
+    /* An empty ring starts over, so that a wire keeps to the few cache lines that it needs. */
+    wire->head = --wire->count > 0 ? (wire->head + 1) & (wire->capacity - 1) : 0;
     return byte;
 }
 
