@@ -156,7 +156,7 @@ static inline bool txc_is_down(const struct txc *txc)
 /* channels.c */
 extern const struct channel_spec txc_channels[TXC_CHANNELS];
 struct x1_config txc_wanted_config(const struct link *link, int unit);
-void txc_publish(struct txc *txc, int unit, const struct x1_inputs *inputs);
+void txc_publish(struct txc *txc, int number, const struct x1_inputs *inputs);
 void txc_hide_settling_inputs(struct txc *txc, int unit);
 
 /* request.c */
@@ -185,11 +185,11 @@ bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame);
 
 /* units.c */
 /* The unit may have lost its configuration and its ids. */
-void txc_unit_join(struct txc *txc, int unit);
-void txc_unit_drop(struct txc *txc, int unit);
+void txc_unit_join(struct txc *txc, int number);
+void txc_unit_drop(struct txc *txc, int number);
 /* Whether its ids have gone back, as they do when it restarts or has left the bus. */
 bool txc_unit_has_forgotten(const struct txc_unit *unit, const struct x1_inputs *inputs);
-void txc_unit_follow(struct txc *txc, int unit, const struct x1_inputs *inputs);
+void txc_unit_follow(struct txc *txc, int number, const struct x1_inputs *inputs);
 void txc_units_rejoin(struct txc *txc);
 bool txc_units_ready(const struct txc *txc);
 bool txc_has_extensions(const struct txc *txc);
@@ -208,7 +208,7 @@ bool txc_take_settings_receipt(struct txc *txc, const struct x1_frame *frame);
 void txc_move_advance(struct txc *txc, struct txc_move *move);
 usec_t txc_reset_advance(struct txc *txc, struct job *job);
 /* Fills in what a unit's motors are to do now, and its `withheld`. */
-void txc_unit_outputs(struct txc *txc, int unit, struct x1_outputs *outputs);
+void txc_unit_outputs(struct txc *txc, int number, struct x1_outputs *outputs);
 
 /* jobs.c */
 usec_t txc_jobs_advance(struct txc *txc);
