@@ -17,6 +17,11 @@ void hub_config_finish(struct hub_config *config)
     *config = (struct hub_config){0};
 }
 
+bool device_config_is_auto(const struct device_config *config)
+{
+    return strcmp(config->port, PORT_AUTO) == 0;
+}
+
 void device_config_copy(struct device_config *to, const struct device_config *from)
 {
     *to = *from;

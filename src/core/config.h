@@ -4,6 +4,8 @@
 #include "core/condition.h"
 #include "drivers/link.h"
 
+#define PORT_AUTO "auto"
+
 enum { NAME_SIZE = 33, PORT_SIZE = 256, MAX_DEVICES = 256 };
 
 struct channel_config {
@@ -49,6 +51,8 @@ struct hub_config {
 
 void hub_config_finish(struct hub_config *config);
 
+/* Whether its port has to be found. */
+bool device_config_is_auto(const struct device_config *config);
 void device_config_copy(struct device_config *to, const struct device_config *from);
 bool device_config_equal(const struct device_config *a, const struct device_config *b);
 /* A link with these settings, which borrows the name and the aliases; or NULL with an error. */

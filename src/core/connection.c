@@ -54,6 +54,8 @@ static void report_first_contact(struct device *device)
     const struct link *link = device->link;
     device->connections++;
     device->backoff = 0;
+    if (!device_config_is_auto(&device->config))
+        text_copy(device->unit, sizeof device->unit, link->identity);
     for (size_t i = 0; i < LINK_MAX_WARNINGS && link->warnings[i]; i++)
         log_warning("%s: %s", link->name, link->warnings[i]);
 }
@@ -79,10 +81,18 @@ static bool port_is_being_vacated(const struct device *device)
 {
     const struct device *other;
     TAILQ_FOREACH(other, &device->hub->retiring, entry) {
-        if (strcmp(other->config.port, device->config.port) == 0)
+        if (strcmp(other->path, device->path) == 0)
             return true;
     }
     return false;
+}
+
+static void open_port(struct device *device)
+{
+    device->attempted_at = device->hub->now;
+    device->backoff = earlier(later(2 * device->backoff, FIRST_BACKOFF), LONGEST_BACKOFF);
+    device->port_state = PORT_OPENING;
+    device->hub->host->open(device);
 }
 
 static usec_t try_to_open(struct device *device)
@@ -90,12 +100,14 @@ static usec_t try_to_open(struct device *device)
     usec_t now = device->hub->now;
     if (now < device->attempted_at + device->backoff)
         return device->attempted_at + device->backoff;
+    if (device_config_is_auto(&device->config)) {
+        device->hub->port_requests += !device->wants_port;
+        device->wants_port = true;
+        return NEVER;
+    }
     if (port_is_being_vacated(device))
         return now + FIRST_BACKOFF;
-    device->attempted_at = now;
-    device->backoff = earlier(later(2 * device->backoff, FIRST_BACKOFF), LONGEST_BACKOFF);
-    device->port_state = PORT_OPENING;
-    device->hub->host->open(device);
+    open_port(device);
     return NEVER;
 }
 
@@ -133,6 +145,19 @@ void device_port_failed(struct device *device, int cause, const char *reason)
 {
     set_state(device, DEVICE_OFFLINE, reason, (uintptr_t)cause);
     device_port_closed(device);
+}
+
+void device_give_port(struct device *device, const char *path)
+{
+    text_copy(device->path, sizeof device->path, path);
+    device->wants_port = false;
+    open_port(device);
+}
+
+void device_lack_port(struct device *device, int cause, const char *reason)
+{
+    text_copy(device->path, sizeof device->path, device->config.port);
+    set_state(device, DEVICE_OFFLINE, reason, (uintptr_t)cause);
 }
 
 void device_port_closed(struct device *device)

@@ -56,6 +56,7 @@ struct device *device_create(struct hub *hub, const struct device_config *config
     device->hub = hub;
     device->timer.fire = on_timer;
     device_config_copy(&device->config, config);
+    text_copy(device->path, sizeof device->path, config->port);
     device->link = must(device_config_link(&device->config, &already_checked));
     device->link->observer = &observer;
     device->link->owner = device;

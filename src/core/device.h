@@ -41,7 +41,11 @@ struct device {
     struct trace trace;
 
     enum port_state port_state;
-    void *port; /* the host's */
+    void *port;                /* the host's */
+    char path[PORT_SIZE];      /* as configured; with `port = auto`, the last that was given */
+    char unit[LINK_NAME_SIZE]; /* the name or serial number of the controller that it has had */
+    bool wants_port;           /* it waits for device_give_port() */
+    bool detected;             /* it is not in the configuration */
     usec_t attempted_at, backoff;
     usec_t leave_by; /* when a retiring device is given up on; 0 until it has begun to close */
     bool retiring;
@@ -85,3 +89,6 @@ void device_port_lost(struct device *device, const char *reason);
 void device_receive(struct device *device, const uint8_t *bytes, size_t size);
 /* A port has appeared somewhere: if the device is waiting for one, it tries at once. */
 void device_retry_now(struct device *device);
+/* The answers to `wants_port`. A port is given for one attempt; after a lack it goes on waiting. */
+void device_give_port(struct device *device, const char *path);
+void device_lack_port(struct device *device, int cause, const char *reason);

@@ -8,6 +8,7 @@
 #include "core/device.h"
 #include "core/estop.h"
 #include "core/interlock.h"
+#include "core/program.h"
 #include "core/subscription.h"
 
 struct hub *hub_create(const struct hub_host *host, void *owner)
@@ -83,7 +84,7 @@ static struct device *keep_or_create(struct hub *hub, struct device_list *before
                                      const struct device_config *config)
 {
     struct device *old = find_in(before, config->name);
-    if (old && device_config_equal(&old->config, config)) {
+    if (old && !old->detected && device_config_equal(&old->config, config)) {
         TAILQ_REMOVE(before, old, entry);
         return old;
     }
@@ -102,6 +103,18 @@ static void retire_all(struct hub *hub, struct device_list *list, enum lease_end
     }
 }
 
+static void keep_detected(struct hub *hub, struct device_list *before, size_t room)
+{
+    struct device *device, *next;
+    TAILQ_FOREACH_SAFE(device, before, entry, next) {
+        if (!device->detected || !room || find_in(&hub->devices, device->config.name))
+            continue;
+        TAILQ_REMOVE(before, device, entry);
+        TAILQ_INSERT_TAIL(&hub->devices, device, entry);
+        room--;
+    }
+}
+
 void hub_apply(struct hub *hub, const struct hub_config *config)
 {
     struct device *devices[MAX_DEVICES];
@@ -111,9 +124,29 @@ void hub_apply(struct hub *hub, const struct hub_config *config)
         devices[i] = keep_or_create(hub, &before, &config->devices[i]);
         TAILQ_INSERT_TAIL(&hub->devices, devices[i], entry);
     }
+    keep_detected(hub, &before, MAX_DEVICES - config->device_count);
     interlocks_clear(hub);
     retire_all(hub, &before, LEASE_RELOAD);
     interlocks_install(hub, config, devices);
+    hub->changes++;
+}
+
+struct device *hub_add_detected(struct hub *hub, const struct device_config *config)
+{
+    struct device *device = device_create(hub, config);
+    device->detected = true;
+    TAILQ_INSERT_TAIL(&hub->devices, device, entry);
+    if (interlock_on(device))
+        program_condemn(device, LEASE_INTERLOCK);
+    hub->changes++;
+    return device;
+}
+
+void hub_remove_detected(struct hub *hub, struct device *device)
+{
+    TAILQ_REMOVE(&hub->devices, device, entry);
+    TAILQ_INSERT_TAIL(&hub->retiring, device, entry);
+    device_retire(device, LEASE_RELOAD);
     hub->changes++;
 }
 

@@ -55,6 +55,7 @@ struct hub {
     struct estop estop;
     int64_t last_client_id;
     uint64_t changes; /* rises with each change of a device's state or of the emergency stop */
+    uint64_t port_requests; /* rises whenever a device begins to want a port */
     bool shutting_down;
 };
 
@@ -69,6 +70,9 @@ void hub_settle(struct hub *hub);
 
 /* Starts, keeps, replaces and retires devices, and holds live values to the new interlocks. */
 void hub_apply(struct hub *hub, const struct hub_config *config);
+/* A device beside the configured ones. hub_apply() keeps it, unless it needs the name or room. */
+struct device *hub_add_detected(struct hub *hub, const struct device_config *config);
+void hub_remove_detected(struct hub *hub, struct device *device);
 /* Retires every device. It is over once `retiring` is empty. */
 void hub_shut_down(struct hub *hub);
 

@@ -82,6 +82,11 @@ static bool read_port(struct device_config *config, const char *text, struct err
                       "port is a path of at most %d bytes, auto, or bluetooth:ADDRESS",
                       PORT_SIZE - 1);
     text_copy(config->port, sizeof config->port, strcasecmp(text, PORT_AUTO) ? text : PORT_AUTO);
+    if (device_config_is_auto(config) && !usb_kind_of(config->driver->name))
+        return refuse(error, ERROR_INVALID,
+                      "a %s has no USB id to be found by: give its port's path (see "
+                      "/dev/serial/by-id)",
+                      config->driver->product);
     set_bluetooth(config, port_is_bluetooth(text));
     if (strncasecmp(text, BLUETOOTH_PREFIX, prefix) != 0)
         return true;

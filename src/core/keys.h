@@ -3,8 +3,6 @@
 
 #include "core/config.h"
 
-#define PORT_AUTO "auto"
-
 struct setting {
     char *key, *value;
     int line;

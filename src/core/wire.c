@@ -128,7 +128,8 @@ void wire_open(struct device *device)
     struct wire *wire = must_alloc(sizeof *wire);
     wire->device = device;
     wire->errand = (struct errand){open_off_the_loop, on_opened};
-    text_copy(wire->request.path, sizeof wire->request.path, device->config.port);
+    text_copy(wire->request.path, sizeof wire->request.path, device->path);
+    wire->request.usb_kind = usb_kind_of(device->config.driver->name);
     wire->request.baud = device->config.driver->baud;
     wire->request.seven_even = device->config.driver->seven_even;
     errand_start(loop->errands, &wire->errand);

@@ -58,16 +58,11 @@ static bool read_daemon(struct config *config, const struct section *section, st
     return true;
 }
 
-static bool is_auto(const struct device_config *device)
-{
-    return strcmp(device->port, PORT_AUTO) == 0;
-}
-
 /* `real` holds each port with its links followed, so that two names for one are seen as one. */
 static bool check_apart(const struct device_config *device, const struct device_config *other,
                         const char *real, const char *other_real, struct error *error)
 {
-    if (!is_auto(device) || !is_auto(other))
+    if (!device_config_is_auto(device) || !device_config_is_auto(other))
         return strcmp(real, other_real) != 0 ||
                refuse(error, ERROR_INVALID, "%s is already the port of %s: a port has one device",
                       device->port, other->name);
@@ -105,7 +100,7 @@ static bool read_device(struct hub_config *hub, const struct section *section, c
     if (!device_config_read(device, section->settings, section->count, &culprit, error))
         return section_blame(section, culprit, error);
 
-    char *real = is_auto(device) ? NULL : realpath(device->port, NULL);
+    char *real = device_config_is_auto(device) ? NULL : realpath(device->port, NULL);
     real_ports[index] = real ? real : must_copy(device->port);
     for (size_t i = 0; i < index; i++) {
         if (!check_apart(device, &hub->devices[i], real_ports[index], real_ports[i], error))

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "core/jobs.h"
 #include "daemon/estop_file.h"
+#include "daemon/hotplug.h"
 #include "daemon/notifier.h"
 #include "daemon/realtime.h"
 #include "rpc/server.h"
@@ -21,6 +22,7 @@ struct daemon {
     struct loop *loop;
     struct server *server;
     struct estop_file *estop_file;
+    struct hotplug hotplug;
     struct notifier notifier;
     struct event *signals[COUNT_OF(handled_signals)];
     struct timer exit_timer;
@@ -42,6 +44,7 @@ static bool reload(struct daemon *daemon)
     config_finish(daemon->config);
     *daemon->config = fresh;
     hub_apply(daemon->loop->hub, &fresh.hub);
+    hotplug_configure(&daemon->hotplug, fresh.autodetect);
     log_info("reloaded");
     return true;
 }
@@ -98,8 +101,9 @@ static void store_estop(void *owner)
 static bool is_over(const struct daemon *daemon)
 {
     const struct hub *hub = daemon->loop->hub;
-    return daemon->out_of_time || (hub->shutting_down && TAILQ_EMPTY(&hub->retiring) &&
-                                   !hub->estop.storing && !daemon->notifier.sending);
+    return daemon->out_of_time ||
+           (hub->shutting_down && TAILQ_EMPTY(&hub->retiring) && !hub->estop.storing &&
+            !daemon->notifier.sending && hotplug_is_idle(&daemon->hotplug));
 }
 
 static void serve(struct daemon *daemon, const struct listener *listener)
@@ -115,17 +119,21 @@ static void serve(struct daemon *daemon, const struct listener *listener)
     loop->owner = daemon;
     if (daemon->config->realtime)
         realtime_set(daemon->config->realtime);
+    hotplug_start(&daemon->hotplug, loop);
     hub_apply(loop->hub, &daemon->config->hub);
+    hotplug_configure(&daemon->hotplug, daemon->config->autodetect);
     hub_advance(loop->hub);
     server_listen(daemon->server, listener->fd);
     notifier_start(&daemon->notifier, loop);
 
     while (!is_over(daemon)) {
+        hotplug_tend(&daemon->hotplug);
         loop_turn(loop, !server_has_work(daemon->server));
         server_work(daemon->server);
         notifier_tend(&daemon->notifier);
     }
 
+    hotplug_finish(&daemon->hotplug);
     notifier_finish(&daemon->notifier);
     timers_set(&loop->hub->timers, &daemon->exit_timer, NEVER);
     estop_file_close(daemon->estop_file);

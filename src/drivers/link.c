@@ -145,6 +145,15 @@ void link_set_info(struct link *link, int unit, const char *key, const char *for
     va_end(arguments);
 }
 
+const char *link_get_info(const struct link *link, const char *key)
+{
+    for (size_t i = 0; i < link->info_count; i++) {
+        if (link->info[i].unit == 0 && strcmp(link->info[i].key, key) == 0)
+            return link->info[i].text;
+    }
+    return "";
+}
+
 void link_forget_info(struct link *link, int unit)
 {
     size_t kept = 0;

@@ -141,6 +141,8 @@ bool link_count_bad_reply(struct link *link);
 /* What device.describe shows; cleared at each start. `key` and `warning` are string constants. */
 void link_set_info(struct link *link, int unit, const char *key, const char *format, ...)
     PRINTF_LIKE(4, 5);
+/* Of unit 0; empty if it has not been set. */
+const char *link_get_info(const struct link *link, const char *key);
 void link_forget_info(struct link *link, int unit);
 void link_warn(struct link *link, const char *warning);
 void link_emit(struct link *link, const char *event, const struct field *fields, size_t count);

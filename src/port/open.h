@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "port/usb.h"
 
 #define BLUETOOTH_PREFIX "bluetooth:"
 
@@ -9,6 +10,7 @@ struct port_request {
     char path[256]; /* a tty, or BLUETOOTH_PREFIX and an address */
     int baud;
     bool seven_even;
+    const struct usb_kind *usb_kind; /* of the controller that is expected; may be NULL */
 };
 
 struct port_result {

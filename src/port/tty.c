@@ -97,8 +97,12 @@ bool tty_open(const struct port_request *request, struct port_result *result)
     /* Without waiting, an rfcomm tty would open before its link exists, and queue our frames. */
     int waiting = port_is_bluetooth(path) ? 0 : O_NONBLOCK;
     int fd = result->fd = open(path, O_RDWR | O_NOCTTY | O_CLOEXEC | waiting);
+    int cause = errno;
+    if (fd < 0 && cause == ENOENT && request->usb_kind && usb_lacks_tty(request->usb_kind))
+        return port_fail(result, ENODEV, "no such port: %s is not there, and %s", path,
+                         request->usb_kind->no_tty);
     if (fd < 0)
-        return fail_to_open(path, errno, result);
+        return fail_to_open(path, cause, result);
     struct stat status;
     if (fstat(fd, &status) < 0 || !isatty(fd))
         return port_fail(result, ENOTTY, "%s is not a serial port: correct the path", path);

@@ -114,7 +114,7 @@ json_t *encode_device(const struct device *device, const char *name_key)
     const struct device_config *config = &device->config;
     bool explained = device->reason[0] && !device->retiring;
     return must(json_pack("{ss ss ss ss ss?}", name_key, config->name, "driver",
-                          config->driver->name, "port", config->port, "state",
+                          config->driver->name, "port", device->path, "state",
                           device->retiring ? "removed" : device_state_names[device->state],
                           "reason", explained ? device->reason : NULL));
 }

@@ -241,14 +241,14 @@ class Simulator(Server):
 class Daemon(Server):
     """ftd, with devices as --device takes them, and `config` as the text or bytes of a file."""
 
-    def __init__(self, folder, devices, config=None, args=(), env=None, **options):
+    def __init__(self, folder, devices, config=None, args=(), env=None, wrapper=(), **options):
         self.folder = folder
         self.config_path = folder / "ftd.conf"
         self.children = []
         socket_path = folder / "ftd.sock"
         inherited = {name: value for name, value in os.environ.items() if name not in SERVICE_ENV}
         self.env = {**inherited, "FTD_SOCKET": str(socket_path)}
-        command = [BUILD / "ftd", "--socket", socket_path, *args]
+        command = [*wrapper, BUILD / "ftd", "--socket", socket_path, *args]
         for device in devices:
             command += ["--device", device]
         if config is None and not devices and "--demo" not in args:
