@@ -65,7 +65,8 @@ _ftcli_argument() {
     1:help) _ftcli_offer < <(_ftcli_commands '' && echo methods && _ftcli_methods) ;;
     1:call) _ftcli_offer < <(_ftcli_methods) ;;
     1:txc) _ftcli_offer < <(_ftcli_commands 'txc ') ;;
-    1:list | 1:status | 1:estop | 1:doctor) ;;
+    1:doctor) compopt -o default 2>/dev/null ;;
+    1:list | 1:status | 1:estop) ;;
     1:* | 2:txc) _ftcli_offer < <(_ftcli_devices) ;;
     3:txc) [ "${typed[1]}" = shell ] || compopt -o default 2>/dev/null ;;
     *) _ftcli_after_device "$1" ;;

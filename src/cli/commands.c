@@ -48,6 +48,10 @@ const struct command commands[] = {
          "exit and after a restart, until --clear. It exits 1 if a device did not confirm.\n"},
     {"trace", "DEV", "show the last frames on a device's wire", run_trace, 1, 1, TAKES(FOLLOW),
      HELLO_ALWAYS, .details = "To save a trace for a bug report: ftcli trace DEV > trace.json\n"},
+    {"doctor", "[CONFIG]", "look for what keeps ftd or a controller from working", run_doctor, 0, 1,
+     .details = "It works while the daemon is down, opens no port, and changes no output. As root\n"
+                "it sees every process that holds a port. CONFIG is a file to check in the place\n"
+                "of the usual one. It exits 1 if it finds a problem, or 3 with no daemon.\n"},
     {"call", "METHOD [KEY=VALUE...]", "call any method", run_call, 1, ANY_NUMBER, TAKES(FOLLOW),
      HELLO_IF_RANKED,
      .details = "A VALUE is JSON or a number such as 0x4f if it reads as one, and otherwise text.\n"

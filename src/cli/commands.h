@@ -44,6 +44,7 @@ bool run_estop(struct cli *cli);
 bool run_call(struct cli *cli);
 bool run_watch(struct cli *cli);
 bool run_trace(struct cli *cli);
+bool run_doctor(struct cli *cli);
 bool run_top(struct cli *cli);
 bool run_help(struct cli *cli);
 bool run_txc_upload(struct cli *cli);

@@ -3,6 +3,7 @@ ftcli_SOURCES = \
 	src/cli/cli.h \
 	src/cli/commands.c src/cli/commands.h \
 	src/cli/control.c \
+	src/cli/doctor.c src/cli/doctor.h src/cli/doctor_ports.c \
 	src/cli/help.c \
 	src/cli/inspect.c \
 	src/cli/lease.c src/cli/lease.h \
@@ -20,5 +21,5 @@ ftcli_SOURCES = \
 	src/cli/txc.c \
 	src/cli/upload.c src/cli/upload.h \
 	src/cli/watch.c
-ftcli_LDADD = $(CLIENT_LIBS) $(NCURSES_LIBS)
+ftcli_LDADD = libport.a $(CLIENT_LIBS) $(NCURSES_LIBS) $(SYSTEMD_LIBS)
 dist_man_MANS += man/ftcli.1

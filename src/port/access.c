@@ -32,7 +32,7 @@ static void name_user(uid_t id, char name[NAME_ROOM])
     text_copy(name, NAME_ROOM, found ? found->pw_name : "USER");
 }
 
-struct access_text access_cure(const char *path)
+struct access_text access_cure(const char *path, uid_t user_id)
 {
     struct access_text out;
     struct stat status;
@@ -42,7 +42,7 @@ struct access_text access_cure(const char *path)
     }
     char group[NAME_ROOM], user[NAME_ROOM];
     name_group(status.st_gid, group);
-    name_user(geteuid(), user);
+    name_user(user_id, user);
     if ((status.st_mode & (S_IRGRP | S_IWGRP)) == (S_IRGRP | S_IWGRP))
         text_format(out.text, sizeof out.text,
                     "it belongs to the group %s; run sudo usermod -aG %s %s, log in again and "

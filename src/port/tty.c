@@ -39,7 +39,7 @@ static bool fail_to_open(const char *path, int cause, struct port_result *result
                          path);
     case EACCES:
         return port_fail(result, cause, "no permission to open %s: %s", path,
-                         access_cure(path).text);
+                         access_cure(path, geteuid()).text);
     case EPERM:
         return port_fail(result, cause,
                          "no permission to open %s: the service's sandbox forbids it; add a "
