@@ -16,7 +16,7 @@ dist_man_MANS =
 dist_doc_DATA =
 unit_tests =
 CLEANFILES =
-EXTRA_DIST = LICENSE run scripts
+EXTRA_DIST = LICENSE README.md run scripts
 
 include src/base/local.mk
 include src/drivers/local.mk
@@ -30,5 +30,6 @@ include src/python/local.mk
 include src/sim/local.mk
 include systemd/local.mk
 include examples/local.mk
+include docs/local.mk
 include tests/local.mk
 include bench/local.mk

@@ -8,6 +8,7 @@ examples_stop_at_obstacle_LDFLAGS = -no-install
 exampledir = $(docdir)/examples
 dist_example_DATA = \
 	examples/README.md \
+	examples/json-rpc-client.js \
 	examples/stop-and-go.c \
 	examples/stop-at-obstacle.c
 dist_example_SCRIPTS = \

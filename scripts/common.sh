@@ -32,6 +32,12 @@ need_build_tools() {
 
 need_test_tools() {
     need g++ lrzsz socat tmux mandoc
+    command -v npm >/dev/null || need nodejs npm
+    cmp -s tests/node/package.json build-node/installed && return
+    mkdir -p build-node
+    cp tests/node/package.json build-node
+    npm install --prefix build-node --silent --no-audit --no-fund --no-package-lock --ignore-scripts
+    cp tests/node/package.json build-node/installed
 }
 
 # configure_in FOLDER [OPTION...]: prepares a build folder, once.

@@ -19,6 +19,7 @@ include tests/core/local.mk
 include tests/daemon/local.mk
 include tests/client/local.mk
 include tests/sim/local.mk
+include tests/replay/local.mk
 
 check_PROGRAMS += $(unit_tests)
 TESTS = $(unit_tests) tests/system/run.sh

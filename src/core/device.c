@@ -173,6 +173,7 @@ static usec_t take_leave(struct device *device)
     if (!device->leave_by) {
         device->leave_by = device->hub->now + TIME_TO_CONFIRM_AT_EXIT;
         link->closing = true;
+        trace_event(device, "closing");
     }
     if (device->hub->now >= device->leave_by)
         link_lose(link, "the controller did not answer in time");
@@ -202,6 +203,7 @@ void device_step(struct device *device)
     link_receive(device->link, hub->now, NULL, 0);
     absorb(device);
     usec_t deadline = device->retiring ? take_leave(device) : NEVER;
+    trace_interest(device);
     device->touched = false;
     deadline = earlier(deadline, link_step(device->link, hub->now, NULL, 0));
     absorb(device);

@@ -88,6 +88,7 @@ bool jobs_submit(struct client *client, struct device *device, struct job *job, 
     if (job->flags & JOB_STOPS_PROGRAM)
         program_stopped_by(device, client);
 
+    trace_event(device, "call");
     struct call *call = call_create(client, device, token);
     call->job = job;
     job->owner = call;

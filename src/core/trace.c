@@ -107,6 +107,28 @@ void trace_settings(struct device *device, int channel)
                 channel_mode(changed)->name, changed->settings.invert, changed->settings.threshold);
 }
 
+static int interest_in(const struct channel_set *watched, const struct channel_set *critical,
+                       int channel)
+{
+    return channels_have(watched, channel) + 2 * channels_have(critical, channel);
+}
+
+void trace_interest(struct device *device)
+{
+    const struct link *link = device->link;
+    struct trace *trace = &device->trace;
+    if (!link->driver->polls)
+        return;
+    for (int channel = 0; channel < link->channel_count; channel++) {
+        int interest = interest_in(&link->watched, &link->critical, channel);
+        if (interest != interest_in(&trace->watched, &trace->critical, channel))
+            trace_event(device, "watch %s %d", channel_name(&link->channels[channel]).text,
+                        interest);
+    }
+    trace->watched = link->watched;
+    trace->critical = link->critical;
+}
+
 void trace_finish(struct trace *trace)
 {
     for (int direction = 0; direction < TRACE_DIRECTIONS; direction++) {

@@ -8,6 +8,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "drivers/channel_set.h"
 
 struct device;
 
@@ -35,6 +36,7 @@ struct trace {
     size_t gathered; /* received bytes that no note has named yet */
     usec_t gathered_at;
     size_t followers;
+    struct channel_set watched, critical; /* as last recorded */
 };
 
 struct trace_frame {
@@ -49,6 +51,8 @@ void trace_name_received(struct device *device, const char *note);
 void trace_event(struct device *device, const char *format, ...) PRINTF_LIKE(2, 3);
 void trace_command(struct device *device, int channel, int64_t value);
 void trace_settings(struct device *device, int channel);
+/* Records any change in what a driver that polls is asked to poll most. */
+void trace_interest(struct device *device);
 void trace_finish(struct trace *trace);
 
 /* The oldest frame still kept whose number is at least `from`. */

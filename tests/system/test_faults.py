@@ -88,7 +88,8 @@ def test_the_controller_falls_silent(motor):
 def test_the_controller_resets(motor):
     if motor.driver == "intelligent":
         pytest.skip("this protocol has no state, so a reset cannot be seen")
-    motor.connect("timeout=200ms")
+    # A Smart Controller shows a reset only by forgetting a mode.
+    motor.connect("timeout=200ms" + ",I1.mode=voltage" * (motor.driver == "smart"))
     motor.start()
     motor.fault("reset")
     assert motor.ftd.rpc.notification("lease.ended")["reason"] == "offline"

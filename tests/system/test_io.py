@@ -83,7 +83,8 @@ def test_configure_replies_once_the_new_mode_reads(txc):
     sim.set("txc", I1=4200)
     ftd.wait_value("txc", "I1", 4200)
     assert ftd.get("txc", "I2") == 1
-    described = {each["name"]: each for each in ftd.call("device.describe", device="txc")["channels"]}
+    channels = ftd.call("device.describe", device="txc")["channels"]
+    described = {each["name"]: each for each in channels}
     assert (described["I1"]["mode"], described["I1"]["unit"]) == ("voltage", "mV")
 
 

@@ -16,7 +16,7 @@ NOBODY = 65534
 
 
 def wait_reason(ftd, device, words):
-    entry = wait_for(lambda: ftd.device(device), lambda each: words in (each["reason"] or ""), device)
+    entry = wait_for(lambda: ftd.device(device), lambda each: words in str(each["reason"]), device)
     assert entry["state"] == "offline"
     return entry["reason"]
 

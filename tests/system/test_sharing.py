@@ -68,7 +68,8 @@ def test_an_owner_is_named_to_whoever_it_is_in_the_way_of(txc):
     put(client(ftd, "pilot"), M1=0)
     refusal = ftd.rpc.refusal("io.set", device="txc", values={"M1": 5})
     assert refusal.reason == "busy" and f"pilot (pid {os.getpid()}" in refusal.message
-    assert ftd.call("device.describe", device="txc")["channels"][0]["owner"] == refusal.data["owner"]
+    motor = ftd.call("device.describe", device="txc")["channels"][0]
+    assert motor["owner"] == refusal.data["owner"]
     (pilot,) = [each for each in ftd.call("daemon.status")["clients"] if each["leases"]]
     assert (pilot["name"], pilot["leases"]) == ("pilot", [{"device": "txc", "channels": ["M1"]}])
     assert ftd.call("io.release", device="txc") == {"kept": ["M1"]}
@@ -206,7 +207,8 @@ def test_an_interlock_blocks_one_direction_whoever_asks(site):
     for device, channels in (("base", {"I2": {"invert": True}}),
                              ("crane", {"M1": {"mode": "outputs"}})):
         assert boss.refusal("io.configure", device=device, channels=channels).reason == "busy"
-    assert boss.refusal("txc.program.run", device="crane", path="/flash/a.bin").reason == "interlock"
+    side_door = boss.refusal("txc.program.run", device="crane", path="/flash/a.bin")
+    assert side_door.reason == "interlock"
     assert sim.changes("crane", "M1") == [100, 0, -100]
 
 

@@ -200,6 +200,7 @@ const struct driver roboteq_driver = {
                     "and 5 to the port",
     .baud = 9600,
     .seven_even = true,
+    .polls = true,
     .period = RQ_LOOP_PERIOD,
     .ttl = SEC(1),
     .channels = channels,
