@@ -193,6 +193,17 @@ static bool has_left(struct device *device)
     return true;
 }
 
+/* Or after a stall of ours, a reply that waits to be read would count as one that never came. */
+static void read_before_judging(struct device *device)
+{
+    const struct link *link = device->link;
+    const struct hub *hub = device->hub;
+    bool stalled = hub->now - link->now > 2 * link->settings.period;
+    if ((stalled || link->driver->heeds_silence) && device->port_state == PORT_OPEN &&
+        hub->host->read)
+        hub->host->read(device);
+}
+
 /*
  * `touched` stays set through the first absorb(), since the driver is about to see whatever that
  * changes. What the second one changes needs another step.
@@ -200,6 +211,7 @@ static bool has_left(struct device *device)
 void device_step(struct device *device)
 {
     struct hub *hub = device->hub;
+    read_before_judging(device);
     link_receive(device->link, hub->now, NULL, 0);
     absorb(device);
     usec_t deadline = device->retiring ? take_leave(device) : NEVER;

@@ -31,6 +31,8 @@ struct hub_host {
     void (*close)(struct device *device);
     /* Makes `estop.engaged` and `estop.reason` outlast us. Answered by estop_stored(). */
     void (*store_estop)(struct hub *hub);
+    /* Optional, and the one exception: passes what has come by now to device_receive(). */
+    void (*read)(struct device *device);
 };
 
 struct estop {

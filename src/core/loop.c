@@ -58,8 +58,8 @@ static struct event_base *create_base(void)
 
 struct loop *loop_create(struct error *error)
 {
-    static const struct hub_host host = {read_clock, wire_open, wire_write, wire_close,
-                                         store_estop};
+    static const struct hub_host host = {read_clock, wire_open,   wire_write,
+                                         wire_close, store_estop, wire_read};
     struct loop *loop = must_alloc(sizeof *loop);
     loop->hub = hub_create(&host, loop);
     loop->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);

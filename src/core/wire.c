@@ -37,18 +37,24 @@ static void lose(struct wire *wire, int cause)
     device_port_lost(wire->device, reason);
 }
 
-static void on_readable(evutil_socket_t fd, short what, void *argument)
+void wire_read(struct device *device)
 {
-    struct wire *wire = argument;
-    struct hub *hub = wire->device->hub;
+    struct wire *wire = device->port;
     uint8_t bytes[READ_SIZE];
-    (void)what;
-    ssize_t size = wire->write_error ? 0 : read(fd, bytes, sizeof bytes);
+    ssize_t size = wire->write_error ? 0 : read(wire->fd, bytes, sizeof bytes);
     if (size > 0)
-        device_receive(wire->device, bytes, (size_t)size);
+        device_receive(device, bytes, (size_t)size);
     else if (size == 0 || (errno != EAGAIN && errno != EINTR))
         lose(wire, wire->write_error);
-    hub_settle(hub);
+}
+
+static void on_readable(evutil_socket_t fd, short what, void *argument)
+{
+    struct device *device = argument;
+    (void)fd;
+    (void)what;
+    wire_read(device);
+    hub_settle(device->hub);
 }
 
 static void fail_write(struct wire *wire, int cause)
@@ -114,7 +120,7 @@ static void on_opened(struct errand *errand)
         free(wire);
     } else {
         wire->readable =
-            must(event_new(loop->base, wire->fd, EV_READ | EV_PERSIST, on_readable, wire));
+            must(event_new(loop->base, wire->fd, EV_READ | EV_PERSIST, on_readable, device));
         event_add(wire->readable, NULL);
         device->port = wire;
         device_port_opened(device, wire->result.usb_serial);

@@ -29,8 +29,9 @@ struct driver {
     const char *product;      /* "ROBO TX Controller" */
     const char *silence_cure; /* completes "the port opens but is silent: ..." */
     int baud;
-    bool seven_even; /* 7E1, not 8N1 */
-    bool polls;      /* it asks for inputs one by one, as link->watched and link->critical say */
+    bool seven_even;    /* 7E1, not 8N1 */
+    bool heeds_silence; /* it acts on short gaps, so no byte may lie unread when it is called */
+    bool polls;         /* it asks for inputs one by one, as link->watched and link->critical say */
     usec_t period;
     usec_t ttl; /* the default for its motors; 0 for none */
 

@@ -199,6 +199,15 @@ START_TEST(a_reply_that_lay_unread_through_a_stall_is_not_served)
 }
 END_TEST
 
+START_TEST(a_stall_of_ours_is_no_timeout_of_the_controllers)
+{
+    toy_world_run(&world, MSEC(8));
+    world.now += SEC(1);
+    hub_advance(world.hub);
+    ck_assert_uint_eq(device->link->stats.timeouts, 0);
+}
+END_TEST
+
 START_TEST(an_absent_port_is_tried_once_a_second)
 {
     toy_unplug(&world, 0);
@@ -311,6 +320,7 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_ttl_runs_from_the_last_renewal);
     tcase_add_test(tcase, a_reading_is_unknown_once_it_is_a_timeout_overdue);
     tcase_add_test(tcase, a_reply_that_lay_unread_through_a_stall_is_not_served);
+    tcase_add_test(tcase, a_stall_of_ours_is_no_timeout_of_the_controllers);
     tcase_add_test(tcase, an_absent_port_is_tried_once_a_second);
     tcase_add_test(tcase, the_stop_names_a_silent_device_and_is_stored);
     tcase_add_test(tcase, shutdown_gives_a_silent_controller_one_second);

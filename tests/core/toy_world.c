@@ -58,6 +58,23 @@ static void write_frame(struct device *device, const uint8_t *bytes, size_t size
     toy->reply_at = world->now + TOY_ROUND_TRIP;
 }
 
+static void deliver_reply(struct toy *toy)
+{
+    struct toy_frame frame;
+    memset(&frame, 0, sizeof frame);
+    memcpy(frame.values, toy->inputs, sizeof frame.values);
+    frame.extension = toy->extension;
+    toy->reply_at = NEVER;
+    device_receive(toy->holder, (const uint8_t *)&frame, sizeof frame);
+}
+
+static void read_port(struct device *device)
+{
+    struct toy_world *world = device->hub->owner;
+    if (world->toys[toy_of(device)].reply_at <= world->now)
+        deliver_reply(&world->toys[toy_of(device)]);
+}
+
 static void store_estop(struct hub *hub)
 {
     struct toy_world *world = hub->owner;
@@ -67,8 +84,8 @@ static void store_estop(struct hub *hub)
 
 void toy_world_init(struct toy_world *world)
 {
-    static const struct hub_host host = {read_clock, open_or_close, write_frame, open_or_close,
-                                         store_estop};
+    static const struct hub_host host = {read_clock,    open_or_close, write_frame,
+                                         open_or_close, store_estop,   read_port};
     *world = (struct toy_world){.now = (usec_t)UINT32_MAX - SEC(1)}; /* where 32 bits would wrap */
     for (int i = 0; i < TOYS; i++)
         world->toys[i].reply_at = NEVER;
@@ -92,16 +109,6 @@ static void answer_port(struct toy_world *world, struct device *device)
         toy->holder = device;
         device_port_opened(device, "");
     }
-}
-
-static void deliver_reply(struct toy *toy)
-{
-    struct toy_frame frame;
-    memset(&frame, 0, sizeof frame);
-    memcpy(frame.values, toy->inputs, sizeof frame.values);
-    frame.extension = toy->extension;
-    toy->reply_at = NEVER;
-    device_receive(toy->holder, (const uint8_t *)&frame, sizeof frame);
 }
 
 bool toy_world_step(struct toy_world *world, usec_t limit)

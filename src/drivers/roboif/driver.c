@@ -198,6 +198,7 @@ const struct driver roboif_driver = {
                     "is in use; if its SER lamp flashes fast, press Port or use the driver "
                     "intelligent",
     .baud = 38400,
+    .heeds_silence = true,
     .period = MSEC(10),
     .channels = roboif_channels,
     .channel_count = ROBOIF_CHANNELS,

@@ -192,6 +192,7 @@ const struct driver intelligent_driver = {
     .silence_cure = "check the 9 V supply and that the cable is straight through; a ROBO "
                     "Interface needs compatibility mode (hold Port for 3 s) or the driver roboif",
     .baud = 9600,
+    .heeds_silence = true,
     .period = MSEC(10),
     .channels = channels,
     .channel_count = COUNT_OF(channels),
