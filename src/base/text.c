@@ -110,12 +110,10 @@ void text_hex(char *out, size_t size, const uint8_t *bytes, size_t length, const
 {
     static const char digits[] = "0123456789abcdef";
     size_t used = 0;
-    for (size_t i = 0; i < length; i++) {
-        size_t gap_size = i ? strlen(gap) : 0;
-        if (used + gap_size + 2 >= size)
-            break;
-        memcpy(out + used, gap, gap_size);
-        used += gap_size;
+    size_t gap_size = strlen(gap);
+    for (size_t i = 0; i < length && used + (i ? gap_size : 0) + 2 < size; i++) {
+        for (size_t at = 0; i && at < gap_size; at++)
+            out[used++] = gap[at];
         out[used++] = digits[bytes[i] >> 4];
         out[used++] = digits[bytes[i] & 0xf];
     }

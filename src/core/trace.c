@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -10,34 +11,42 @@
 #include "core/subscription.h"
 
 /* One more than is shown: received bytes gather in the slot after the newest. */
-enum { SLOTS = TRACE_DEPTH + 1, STRIDE_STEP = 32 };
+enum { SLOTS = TRACE_DEPTH + 1, ALIGNMENT = _Alignof(struct trace_frame) };
+
+/* Enough for most devices, so that their rings are never moved and leave no holes in the heap. */
+static const size_t first_room[TRACE_DIRECTIONS] = {80, 96, 16};
+
+static struct trace_frame *slot_of(const struct trace_ring *ring, uint64_t count)
+{
+    size_t stride = sizeof(struct trace_frame) + ring->room;
+    return (struct trace_frame *)(void *)(ring->slots + count % SLOTS * stride);
+}
 
 static void widen(struct trace_ring *ring, size_t size)
 {
-    size_t stride = (size + STRIDE_STEP - 1) / STRIDE_STEP * STRIDE_STEP;
-    uint8_t *bytes = must_alloc(SLOTS * stride);
-    for (size_t slot = 0; ring->bytes && slot <= ring->count && slot < SLOTS; slot++)
-        memcpy(bytes + slot * stride, ring->bytes + slot * ring->stride, ring->stride);
-    free(ring->bytes);
-    ring->bytes = bytes;
-    ring->stride = stride;
-    if (!ring->entries)
-        ring->entries = must_alloc(SLOTS * sizeof *ring->entries);
+    struct trace_ring old = *ring;
+    ring->room = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    ring->slots = must_resize(NULL, SLOTS, sizeof(struct trace_frame) + ring->room);
+    for (size_t slot = 0; old.slots && slot <= old.count && slot < SLOTS; slot++)
+        memcpy(slot_of(ring, slot), slot_of(&old, slot), sizeof(struct trace_frame) + old.room);
+    free(old.slots);
 }
 
-static void put(struct trace_ring *ring, size_t offset, const void *bytes, size_t size)
+static void put(struct trace *trace, enum trace_direction direction, size_t offset,
+                const void *bytes, size_t size)
 {
-    if (offset + size > ring->stride || !ring->bytes)
-        widen(ring, offset + size);
-    memcpy(ring->bytes + ring->count % SLOTS * ring->stride + offset, bytes, size);
+    struct trace_ring *ring = &trace->rings[direction];
+    if (offset + size > ring->room || !ring->slots)
+        widen(ring, MAX(offset + size, first_room[direction]));
+    memcpy(slot_of(ring, ring->count)->bytes + offset, bytes, size);
 }
 
-static void commit(struct device *device, enum trace_direction direction, struct trace_entry entry)
+static void commit(struct device *device, enum trace_direction direction, size_t size, usec_t time,
+                   const char *note)
 {
     struct trace *trace = &device->trace;
     struct trace_ring *ring = &trace->rings[direction];
-    entry.number = trace->count++;
-    ring->entries[ring->count++ % SLOTS] = entry;
+    *slot_of(ring, ring->count++) = (struct trace_frame){trace->count++, size, time, note};
     if (trace->followers)
         subscriptions_mark_frame(device);
 }
@@ -46,18 +55,17 @@ void trace_name_received(struct device *device, const char *note)
 {
     struct trace *trace = &device->trace;
     if (trace->gathered)
-        commit(device, TRACE_IN,
-               (struct trace_entry){0, trace->gathered_at, note, trace->gathered});
+        commit(device, TRACE_IN, trace->gathered, trace->gathered_at, note);
     trace->gathered = 0;
 }
 
 static void record(struct device *device, enum trace_direction direction, const void *bytes,
                    size_t size, const char *note)
 {
-    size = size < TRACE_MAX_FRAME ? size : TRACE_MAX_FRAME;
+    size = MIN(size, TRACE_MAX_FRAME);
     trace_name_received(device, "bytes");
-    put(&device->trace.rings[direction], 0, bytes, size);
-    commit(device, direction, (struct trace_entry){0, device->hub->now, note, size});
+    put(&device->trace, direction, 0, bytes, size);
+    commit(device, direction, size, device->hub->now, note);
 }
 
 void trace_sent(struct device *device, const uint8_t *bytes, size_t size, const char *note)
@@ -71,9 +79,8 @@ void trace_received(struct device *device, const uint8_t *bytes, size_t size)
     while (size > 0) {
         if (trace->gathered == TRACE_MAX_FRAME)
             trace_name_received(device, "bytes");
-        size_t part = TRACE_MAX_FRAME - trace->gathered;
-        part = size < part ? size : part;
-        put(&trace->rings[TRACE_IN], trace->gathered, bytes, part);
+        size_t part = MIN(size, TRACE_MAX_FRAME - trace->gathered);
+        put(trace, TRACE_IN, trace->gathered, bytes, part);
         trace->gathered += part;
         trace->gathered_at = device->hub->now;
         bytes += part;
@@ -131,10 +138,8 @@ void trace_interest(struct device *device)
 
 void trace_finish(struct trace *trace)
 {
-    for (int direction = 0; direction < TRACE_DIRECTIONS; direction++) {
-        free(trace->rings[direction].entries);
-        free(trace->rings[direction].bytes);
-    }
+    for (int direction = 0; direction < TRACE_DIRECTIONS; direction++)
+        free(trace->rings[direction].slots);
 }
 
 /* By bisection: the first of a ring's kept entries whose number is at least `from`, else `count`.
@@ -144,7 +149,7 @@ static uint64_t first_from(const struct trace_ring *ring, uint64_t from)
     uint64_t low = ring->count > TRACE_DEPTH ? ring->count - TRACE_DEPTH : 0;
     for (uint64_t high = ring->count; low < high;) {
         uint64_t middle = low + (high - low) / 2;
-        if (ring->entries[middle % SLOTS].number < from)
+        if (slot_of(ring, middle)->number < from)
             low = middle + 1;
         else
             high = middle;
@@ -152,18 +157,17 @@ static uint64_t first_from(const struct trace_ring *ring, uint64_t from)
     return low;
 }
 
-bool trace_read(const struct trace *trace, uint64_t from, struct trace_frame *frame)
+const struct trace_frame *trace_read(const struct trace *trace, uint64_t from,
+                                     enum trace_direction *direction)
 {
-    bool found = false;
-    for (int direction = 0; direction < TRACE_DIRECTIONS; direction++) {
-        const struct trace_ring *ring = &trace->rings[direction];
+    const struct trace_frame *oldest = NULL;
+    for (int each = 0; each < TRACE_DIRECTIONS; each++) {
+        const struct trace_ring *ring = &trace->rings[each];
         uint64_t at = first_from(ring, from);
-        size_t slot = at % SLOTS;
-        if (at == ring->count || (found && ring->entries[slot].number > frame->entry.number))
-            continue;
-        *frame =
-            (struct trace_frame){ring->entries[slot], direction, ring->bytes + slot * ring->stride};
-        found = true;
+        if (at < ring->count && (!oldest || slot_of(ring, at)->number < oldest->number)) {
+            oldest = slot_of(ring, at);
+            *direction = each;
+        }
     }
-    return found;
+    return oldest;
 }

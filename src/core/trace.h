@@ -16,17 +16,17 @@ enum { TRACE_DEPTH = 128, TRACE_MAX_FRAME = 1056 };
 
 enum trace_direction { TRACE_OUT, TRACE_IN, TRACE_EVENT, TRACE_DIRECTIONS };
 
-struct trace_entry {
-    uint64_t number; /* counts through all three directions */
+struct trace_frame {
+    uint64_t number : 53; /* counts through all three directions */
+    uint64_t size : 11;
     usec_t time;
     const char *note;
-    size_t size;
+    uint8_t bytes[]; /* of an event, its text */
 };
 
 struct trace_ring {
-    struct trace_entry *entries;
-    uint8_t *bytes;
-    size_t stride; /* grows to the largest frame, so a steady cycle allocates nothing */
+    uint8_t *slots;
+    size_t room; /* for bytes in a slot. It only grows, so a steady cycle allocates nothing */
     uint64_t count;
 };
 
@@ -39,12 +39,6 @@ struct trace {
     struct channel_set watched, critical; /* as last recorded */
 };
 
-struct trace_frame {
-    struct trace_entry entry;
-    enum trace_direction direction;
-    const uint8_t *bytes; /* of an event, its text. Valid until the device is next stepped */
-};
-
 void trace_sent(struct device *device, const uint8_t *bytes, size_t size, const char *note);
 void trace_received(struct device *device, const uint8_t *bytes, size_t size);
 void trace_name_received(struct device *device, const char *note);
@@ -55,5 +49,7 @@ void trace_settings(struct device *device, int channel);
 void trace_interest(struct device *device);
 void trace_finish(struct trace *trace);
 
-/* The oldest frame still kept whose number is at least `from`. */
-bool trace_read(const struct trace *trace, uint64_t from, struct trace_frame *frame);
+/* The oldest frame still kept whose number is at least `from`, or NULL. Valid until the next step.
+ */
+const struct trace_frame *trace_read(const struct trace *trace, uint64_t from,
+                                     enum trace_direction *direction);

@@ -21,19 +21,19 @@ char *encode_integer(char *out, int64_t value)
     return out;
 }
 
-static void add(struct snapshot_text *out, const char *text)
+static void add(struct direct_text *out, const char *text)
 {
     out->end = stpcpy(out->end, text);
 }
 
-static void add_name(struct snapshot_text *out, const char *name)
+static void add_name(struct direct_text *out, const char *name)
 {
     add(out, out->end[-1] == '{' ? "\"" : ",\"");
     add(out, name);
     add(out, "\":");
 }
 
-void snapshot_add_integer(struct snapshot_text *out, const char *name, int64_t value)
+void direct_add_integer(struct direct_text *out, const char *name, int64_t value)
 {
     add_name(out, name);
     if (value == VALUE_UNKNOWN)
@@ -42,53 +42,85 @@ void snapshot_add_integer(struct snapshot_text *out, const char *name, int64_t v
         out->end = encode_integer(out->end, value);
 }
 
-void snapshot_add_true(struct snapshot_text *out, const char *name)
+void direct_add_true(struct direct_text *out, const char *name)
 {
     add_name(out, name);
     add(out, "true");
 }
 
-static void open_values(struct snapshot_text *out, const char *device, uint64_t seq, usec_t time)
+void direct_add_string(struct direct_text *out, const char *name, const char *text)
+{
+    add_name(out, name);
+    add(out, "\"");
+    for (; *text; text++) {
+        if (*text == '"' || *text == '\\')
+            *out->end++ = '\\';
+        *out->end++ = *text;
+    }
+    add(out, "\"");
+}
+
+static void open_object(struct direct_text *out)
 {
     out->end = out->text;
-    add(out, "{\"device\":\"");
-    add(out, device);
+    add(out, "{");
+}
+
+void direct_frame(struct direct_text *out, const struct trace_frame *frame,
+                  enum trace_direction direction)
+{
+    static const char *const directions[] = {"out", "in", "event"};
+    bool event = direction == TRACE_EVENT;
+    size_t size = event ? 0 : frame->size;
+    open_object(out);
+    direct_add_integer(out, "time_us", frame->time);
+    direct_add_string(out, "direction", directions[direction]);
+    add(out, ",\"hex\":\"");
+    text_hex(out->end, 2 * size + 1, frame->bytes, size, "");
+    out->end += 2 * size;
     add(out, "\"");
-    snapshot_add_integer(out, "seq", (int64_t)seq);
-    snapshot_add_integer(out, "time_us", time);
+    direct_add_string(out, "note", event ? (const char *)frame->bytes : frame->note);
+}
+
+static void open_values(struct direct_text *out, const char *device, uint64_t seq, usec_t time)
+{
+    open_object(out);
+    direct_add_string(out, "device", device);
+    direct_add_integer(out, "seq", (int64_t)seq);
+    direct_add_integer(out, "time_us", time);
     add(out, ",\"values\":{");
 }
 
-void snapshot_of_device(struct snapshot_text *out, const struct device *device,
-                        const struct channel_set *channels)
+void direct_snapshot(struct direct_text *out, const struct device *device,
+                     const struct channel_set *channels)
 {
     const struct link *link = device->link;
     open_values(out, link->name, link->stats.cycles, link->answered_at);
     CHANNELS_FOREACH(index, channels)
-        snapshot_add_integer(out, channel_name(&link->channels[index]).text,
-                             device_value(device, index));
+        direct_add_integer(out, channel_name(&link->channels[index]).text,
+                           device_value(device, index));
     add(out, "}");
 }
 
-void snapshot_of_copy(struct snapshot_text *out, const struct snapshot *snapshot)
+void direct_snapshot_copy(struct direct_text *out, const struct snapshot *snapshot)
 {
     open_values(out, snapshot->device, snapshot->seq, snapshot->time);
     CHANNELS_FOREACH(index, &snapshot->channels)
-        snapshot_add_integer(out, driver_channel_name(snapshot->driver, index).text,
-                             snapshot->values[index]);
+        direct_add_integer(out, driver_channel_name(snapshot->driver, index).text,
+                           snapshot->values[index]);
     add(out, "}");
 }
 
-void snapshot_of_nothing(struct snapshot_text *out, const struct driver *driver, const char *device,
-                         const struct channel_set *channels)
+void direct_snapshot_of_nulls(struct direct_text *out, const struct driver *driver,
+                              const char *device, const struct channel_set *channels)
 {
     open_values(out, device, 0, 0);
     CHANNELS_FOREACH(index, channels)
-        snapshot_add_integer(out, driver_channel_name(driver, index).text, VALUE_UNKNOWN);
+        direct_add_integer(out, driver_channel_name(driver, index).text, VALUE_UNKNOWN);
     add(out, "}");
 }
 
-size_t snapshot_close(struct snapshot_text *out)
+size_t direct_close(struct direct_text *out)
 {
     add(out, "}");
     return (size_t)(out->end - out->text);
@@ -117,15 +149,4 @@ json_t *encode_device(const struct device *device, const char *name_key)
                           config->driver->name, "port", device->path, "state",
                           device->retiring ? "removed" : device_state_names[device->state],
                           "reason", explained ? device->reason : NULL));
-}
-
-json_t *encode_frame(const struct trace_frame *frame)
-{
-    static const char *const directions[] = {"out", "in", "event"};
-    bool event = frame->direction == TRACE_EVENT;
-    char hex[2 * TRACE_MAX_FRAME + 1];
-    text_hex(hex, sizeof hex, frame->bytes, event ? 0 : frame->entry.size, "");
-    return must(json_pack("{sI ss ss ss?}", "time_us", (json_int_t)frame->entry.time, "direction",
-                          directions[frame->direction], "hex", hex, "note",
-                          event ? (const char *)frame->bytes : frame->entry.note));
 }

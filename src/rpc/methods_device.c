@@ -1,4 +1,7 @@
 /* The methods that tell about devices. */
+#include <stdlib.h>
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/text.h"
 #include "core/keys.h"
@@ -124,26 +127,47 @@ static void add_setting(void *settings, const char *key, const char *value)
     json_object_set_new(settings, key, json_string(value));
 }
 
+/* Replies with `head`, which it takes, and the frames as one more member. */
+static void reply_with_frames(struct request *request, json_t *head, const struct trace *trace)
+{
+    struct evbuffer *text = must(evbuffer_new());
+    char *members = must(json_dumps(must(head), JSON_COMPACT));
+    evbuffer_add(text, members, strlen(members) - 1);
+    evbuffer_add_printf(text, ",\"frames\":[");
+    const struct trace_frame *frame;
+    enum trace_direction direction;
+    for (uint64_t from = 0; (frame = trace_read(trace, from, &direction));
+         from = frame->number + 1) {
+        struct direct_text out;
+        direct_frame(&out, frame, direction);
+        evbuffer_add(text, ",", from > 0);
+        evbuffer_add(text, out.text, direct_close(&out));
+    }
+    evbuffer_add_printf(text, "]}");
+    request_reply_text(request, (const char *)evbuffer_pullup(text, -1), evbuffer_get_length(text));
+    evbuffer_free(text);
+    free(members);
+    json_decref(head);
+}
+
 static bool device_trace(struct request *request, const json_t *params, struct error *error)
 {
     struct device *device = request->device;
     struct subscription_request following = {.kind = ON_FRAME};
     struct subscription *subscription = NULL;
-    if (param_boolean(params, "follow") &&
-        !(subscription = subscription_create(request->peer->client, device, &following, error)))
-        return false;
-
+    if (param_boolean(params, "follow")) {
+        subscription = subscription_create(request->peer->client, device, &following, error);
+        if (!subscription)
+            return false;
+    }
     json_t *settings = must(json_object());
-    json_t *frames = must(json_array());
-    struct trace_frame frame;
     device_config_write(&device->config, add_setting, settings);
-    for (uint64_t from = 0; trace_read(&device->trace, from, &frame); from = frame.entry.number + 1)
-        json_array_append_new(frames, encode_frame(&frame));
-    request_reply(request,
-                  must(json_pack("{si ss ss so so so*}", "format", TRACE_FORMAT, "device",
-                                 device->config.name, "driver", device->config.driver->name,
-                                 "settings", settings, "frames", frames, "subscription",
-                                 subscription ? json_integer(subscription->id) : NULL)));
+    reply_with_frames(request,
+                      json_pack("{si ss ss so so*}", "format", TRACE_FORMAT, "device",
+                                device->config.name, "driver", device->config.driver->name,
+                                "settings", settings, "subscription",
+                                subscription ? json_integer(subscription->id) : NULL),
+                      &device->trace);
     return true;
 }
 

@@ -16,9 +16,9 @@ static bool io_get(struct request *request, const json_t *params, struct error *
     if (!device_check_online(request->device, error) ||
         (names && !params_read_channels(link, names, link_find_channel, &channels, error)))
         return false;
-    struct snapshot_text out;
-    snapshot_of_device(&out, request->device, &channels);
-    request_reply_text(request, out.text, snapshot_close(&out));
+    struct direct_text out;
+    direct_snapshot(&out, request->device, &channels);
+    request_reply_text(request, out.text, direct_close(&out));
     return true;
 }
 

@@ -35,9 +35,9 @@ static bool io_wait(struct request *request, const json_t *params, struct error 
 
 static void reply_snapshot(struct request *request, const struct call *call)
 {
-    struct snapshot_text out;
-    snapshot_of_copy(&out, call->snapshot);
-    request_reply_text(request, out.text, snapshot_close(&out));
+    struct direct_text out;
+    direct_snapshot_copy(&out, call->snapshot);
+    request_reply_text(request, out.text, direct_close(&out));
 }
 
 static bool io_subscribe(struct request *request, const json_t *params, struct error *error)
@@ -56,10 +56,10 @@ static bool io_subscribe(struct request *request, const json_t *params, struct e
     if (!subscription)
         return false;
     struct channel_set channels = subscription_channels(subscription);
-    struct snapshot_text out;
-    snapshot_of_device(&out, device, &channels);
-    snapshot_add_integer(&out, "subscription", subscription->id);
-    request_reply_text(request, out.text, snapshot_close(&out));
+    struct direct_text out;
+    direct_snapshot(&out, device, &channels);
+    direct_add_integer(&out, "subscription", subscription->id);
+    request_reply_text(request, out.text, direct_close(&out));
     return true;
 }
 

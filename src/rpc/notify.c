@@ -80,33 +80,34 @@ const struct client_observer notify_observer = {
 static void send_values(struct peer *peer, const struct update *update)
 {
     const struct subscription *subscription = update->subscription;
-    struct snapshot_text out;
+    struct direct_text out;
     if (subscription->device)
-        snapshot_of_device(&out, subscription->device, &update->channels);
+        direct_snapshot(&out, subscription->device, &update->channels);
     else
-        snapshot_of_nothing(&out, subscription->driver, subscription->device_name,
-                            &update->channels);
-    snapshot_add_integer(&out, "subscription", subscription->id);
+        direct_snapshot_of_nulls(&out, subscription->driver, subscription->device_name,
+                                 &update->channels);
+    direct_add_integer(&out, "subscription", subscription->id);
     if (update->skipped)
-        snapshot_add_integer(&out, "skipped", (int64_t)update->skipped);
+        direct_add_integer(&out, "skipped", (int64_t)update->skipped);
     if (!subscription->device)
-        snapshot_add_true(&out, "ended");
-    peer_notify_text(peer, "io.update", out.text, snapshot_close(&out));
+        direct_add_true(&out, "ended");
+    peer_notify_text(peer, "io.update", out.text, direct_close(&out));
 }
 
 static void send_frame(struct peer *peer, struct subscription *subscription)
 {
     const struct trace *trace = &subscription->device->trace;
-    struct trace_frame frame;
-    if (!trace_read(trace, subscription->next_frame, &frame))
+    enum trace_direction direction;
+    const struct trace_frame *frame = trace_read(trace, subscription->next_frame, &direction);
+    if (!frame)
         return;
-    json_t *params = encode_frame(&frame);
-    uint64_t skipped = frame.entry.number - subscription->next_frame;
-    json_object_set_new(params, "device", json_string(subscription->device_name));
-    if (skipped)
-        json_object_set_new(params, "skipped", json_integer((json_int_t)skipped));
-    peer_notify(peer, "device.frame", params);
-    subscription->next_frame = frame.entry.number + 1;
+    struct direct_text out;
+    direct_frame(&out, frame, direction);
+    direct_add_string(&out, "device", subscription->device_name);
+    if (frame->number > subscription->next_frame)
+        direct_add_integer(&out, "skipped", (int64_t)(frame->number - subscription->next_frame));
+    peer_notify_text(peer, "device.frame", out.text, direct_close(&out));
+    subscription->next_frame = frame->number + 1;
     if (subscription->next_frame < trace->count)
         subscription_wake(subscription);
 }

@@ -290,13 +290,15 @@ END_TEST
 START_TEST(the_trace_keeps_the_last_frames_each_way_in_order)
 {
     int counts[TRACE_DIRECTIONS] = {0};
-    struct trace_frame frame;
+    const struct trace_frame *frame;
+    enum trace_direction direction;
     usec_t last = 0;
     toy_world_run(&world, SEC(5));
-    for (uint64_t at = 0; trace_read(&device->trace, at, &frame); at = frame.entry.number + 1) {
-        ck_assert_int_ge(frame.entry.time, last);
-        last = frame.entry.time;
-        counts[frame.direction]++;
+    for (uint64_t at = 0; (frame = trace_read(&device->trace, at, &direction));
+         at = frame->number + 1) {
+        ck_assert_int_ge(frame->time, last);
+        last = frame->time;
+        counts[direction]++;
     }
     ck_assert_int_eq(counts[TRACE_OUT], TRACE_DEPTH);
     ck_assert_int_eq(counts[TRACE_IN], TRACE_DEPTH);
