@@ -23,3 +23,6 @@ install-data-local:
 uninstall-local:
 	rm -f '$(DESTDIR)$(sysusersdir)/ftd.conf' '$(DESTDIR)$(bashcompletiondir)/ftcli'
 	! cmp -s $(srcdir)/etc/ftd.conf '$(installed_config)' || rm -f '$(installed_config)'
+
+dist_man_MANS += man/ftd.8 man/ftd.conf.5
+dist_doc_DATA += docs/troubleshooting.md
