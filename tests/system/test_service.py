@@ -63,7 +63,8 @@ def run_ftd(*words):
 @contextlib.contextmanager
 def activated(passed, config):
     """ftd on a socket of ours, and with no other place for one."""
-    command = [sys.executable, "-c", ACTIVATE, str(passed.fileno()), BUILD / "ftd", "--config", config]
+    command = [sys.executable, "-c", ACTIVATE, str(passed.fileno())]
+    command += [BUILD / "ftd", "--config", config]
     env = {name: value for name, value in os.environ.items() if "SAN_OPTIONS" in name}
     options = {"pass_fds": [passed.fileno()], "stderr": subprocess.PIPE, "text": True, "env": env}
     with subprocess.Popen(command, **options) as process:
@@ -190,7 +191,8 @@ def test_a_second_daemon_on_the_port_names_the_first_and_waits_for_it(bench, sta
 
 def test_the_shipped_file_detects_and_its_examples_are_valid(tmp_path):
     shipped = SOURCE / "etc/ftd.conf"
-    assert run_ftd("--check", "--config", shipped).stdout == "[ftd]\nautodetect = yes\nrealtime = off\n"
+    effective = run_ftd("--check", "--config", shipped).stdout
+    assert effective == "[ftd]\nautodetect = yes\nrealtime = off\n"
     (tmp_path / "all.conf").write_text(re.sub(r"(?m)^#(?=\S)", "", shipped.read_text()))
     assert "[interlock crane-top]" in run_ftd("--check", "--config", tmp_path / "all.conf").stdout
 

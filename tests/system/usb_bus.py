@@ -1,4 +1,4 @@
-"""A made-up sysfs whose USB devices lead to simulated controllers, and programs that see only it."""
+"""A made-up sysfs whose USB devices lead to simulated controllers, and a way to run in it."""
 
 import itertools
 import os
