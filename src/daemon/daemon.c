@@ -17,7 +17,7 @@
 static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
 struct daemon {
-    const struct options *options;
+    struct options *options;
     struct config *config;
     struct loop *loop;
     struct server *server;
@@ -28,6 +28,20 @@ struct daemon {
     struct timer exit_timer;
     bool out_of_time;
 };
+
+static void mask_signals(int how)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
+        sigaddset(&set, handled_signals[i]);
+    pthread_sigmask(how, &set, NULL);
+}
+
+void daemon_hold_signals(void)
+{
+    mask_signals(SIG_BLOCK);
+}
 
 static bool reload(struct daemon *daemon)
 {
@@ -113,6 +127,7 @@ static void serve(struct daemon *daemon, const struct listener *listener)
         daemon->signals[i] = must(evsignal_new(loop->base, handled_signals[i], on_signal, daemon));
         event_add(daemon->signals[i], NULL);
     }
+    mask_signals(SIG_UNBLOCK);
     log_info(PACKAGE_STRING " listens on %s", listener->path);
     daemon->estop_file = estop_file_open(loop, listener->path);
     loop->store_estop = store_estop;
@@ -137,12 +152,13 @@ static void serve(struct daemon *daemon, const struct listener *listener)
     notifier_finish(&daemon->notifier);
     timers_set(&loop->hub->timers, &daemon->exit_timer, NEVER);
     estop_file_close(daemon->estop_file);
+    daemon_hold_signals();
     for (size_t i = 0; i < COUNT_OF(handled_signals); i++)
         event_free(daemon->signals[i]);
 }
 
-bool daemon_run(const struct options *options, struct config *config,
-                const struct listener *listener, struct error *error)
+bool daemon_run(struct options *options, struct config *config, const struct listener *listener,
+                struct error *error)
 {
     struct daemon daemon = {options, config, .exit_timer.fire = on_exit_timer};
     daemon.loop = loop_create(error);

@@ -37,7 +37,10 @@ static _Noreturn void become_simulator(struct demo *demo)
     char *arguments[3 + DEMO_DEVICES + 1] = {name, option, demo->control};
     for (size_t i = 0; i < DEMO_DEVICES; i++)
         arguments[3 + i] = demo->devices[i];
+    sigset_t none;
+    sigemptyset(&none);
     setpgid(0, 0);
+    sigprocmask(SIG_SETMASK, &none, NULL);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     signal(SIGTTOU, SIG_IGN);
 

@@ -17,11 +17,12 @@ static void raise_descriptor_limit(void)
     setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-static int run(const struct options *options, struct config *config, struct listener *listener,
+static int run(struct options *options, struct config *config, struct listener *listener,
                struct demo *demo)
 {
     struct error error;
     signal(SIGPIPE, SIG_IGN);
+    daemon_hold_signals();
     raise_descriptor_limit();
     bool ran = listener_open(listener, &error) && (!options->demo || demo_start(demo, &error));
     if (ran) {

@@ -86,10 +86,10 @@ void options_parse(struct options *options, int argc, char **argv)
         exit_with_usage("there is no use for", argv[optind]);
 }
 
-static bool read_sections(const struct options *options, const char *file,
-                          struct sections *sections, struct error *error)
+static bool read_sections(const struct options *options, struct sections *sections,
+                          struct error *error)
 {
-    if (file && !sections_read_file(sections, file, error))
+    if (options->config && !sections_read_file(sections, options->config, error))
         return false;
     for (size_t i = 0; i < options->device_count; i++) {
         if (!sections_read_device_option(sections, options->devices[i], error))
@@ -98,16 +98,18 @@ static bool read_sections(const struct options *options, const char *file,
     return true;
 }
 
-bool options_load_config(const struct options *options, struct config *config, struct error *error)
+/*
+ * A file must ask for detection. Else one that is emptied by a failed save would hand its
+ * controllers to detection, with none of their limits and interlocks.
+ */
+bool options_load_config(struct options *options, struct config *config, struct error *error)
 {
-    bool by_hand = !options->config && (options->demo || options->device_count > 0);
-    const char *file = options->config;
-    if (!file && !by_hand && (access(DEFAULT_CONFIG, F_OK) == 0 || errno != ENOENT))
-        file = DEFAULT_CONFIG;
+    bool by_hand = options->demo || options->device_count > 0;
+    if (!options->config && !by_hand && (access(DEFAULT_CONFIG, F_OK) == 0 || errno != ENOENT))
+        options->config = DEFAULT_CONFIG;
     struct sections sections = {0};
-    *config = (struct config){.autodetect = !by_hand};
-    bool loaded =
-        read_sections(options, file, &sections, error) && config_read(config, &sections, error);
+    *config = (struct config){.autodetect = !by_hand && !options->config};
+    bool loaded = read_sections(options, &sections, error) && config_read(config, &sections, error);
     sections_finish(&sections);
     return loaded;
 }

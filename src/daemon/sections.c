@@ -70,6 +70,18 @@ static bool add_setting(struct section *section, const char *key, const char *va
     return true;
 }
 
+/* Tabs, and the no-break spaces of text that was copied from a web page. */
+static void even_out_spaces(char *line)
+{
+    char *out = line;
+    for (; *line; line++) {
+        bool no_break = strncmp(line, "\xc2\xa0", 2) == 0;
+        *out++ = no_break || *line == '\t' ? ' ' : *line;
+        line += no_break;
+    }
+    *out = '\0';
+}
+
 /* Lines end in LF, CR LF or CR. */
 static char *next_line(struct reader *reader)
 {
@@ -80,8 +92,7 @@ static char *next_line(struct reader *reader)
     bool pair = reader->end - reader->at >= 2 && memcmp(reader->at, "\r\n", 2) == 0;
     reader->at += pair ? 2 : reader->at < reader->end;
     reader->line++;
-    for (char *tab = line; (tab = strchr(tab, '\t'));)
-        *tab = ' ';
+    even_out_spaces(line);
     return line;
 }
 

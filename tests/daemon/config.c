@@ -69,7 +69,7 @@ static const char untidy[] =
                                  "  [ DEVICE \"crane\" ]  \r\n"
                                  "    hoist.LIMIT = 60 % # of 512\r\n"
                                  "    m1.Alias\t=\t\"hoist\"\r\n"
-                                 "    ttl: 0.5 s\r\n"
+                                 "    ttl:\xc2\xa0 0.5\xc2\xa0s\r\n"
                                  "    Match = 'ROBO TX #2'#its name\r\n"
                                  "    m1.invert = True\r\n"
                                  "    i2.threshold = +900\r\n"

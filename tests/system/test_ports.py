@@ -124,3 +124,15 @@ def test_the_demo_runs_one_of_each_kind_and_leaves_nothing_behind(start_ftd):
         ftd.wait_state(name, "online")
     assert ftd.stop() == 0
     assert [each.name for each in ftd.folder.iterdir()] == ["ftd.log"]
+
+
+def test_an_emptied_file_detects_nothing(new_folder):
+    path = new_folder() / "ftd.conf"
+    path.touch()
+    command = [BUILD / "ftd", "--check", "--config", path]
+    assert "autodetect = no" in subprocess.check_output(command, text=True)
+
+
+def test_a_signal_during_the_start_is_kept_for_the_loop(start_ftd):
+    """The demo listens some milliseconds before its loop runs."""
+    assert start_ftd(args=["--demo"]).stop() == 0
