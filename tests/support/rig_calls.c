@@ -67,6 +67,7 @@ static void submit(struct rig *rig, struct rig_call *call, struct job *job)
         link_command(link, job->values[i].channel, job->values[i].value);
     if (job->value_count > 0 && job->timeout > 0)
         call->deadline = rig_now(rig) + job->timeout;
+    job->owner = call;
     link_submit(link, job);
     rig_touch(rig);
 }
@@ -134,12 +135,20 @@ void rig_cancel(struct rig *rig, struct rig_call *call)
     rig_touch(rig);
 }
 
+static void note_progress(struct rig_call *call)
+{
+    if (call->job->progress.fresh) {
+        call->job->progress.fresh = false;
+        call->progress = call->job->progress;
+        call->progress_reports++;
+    }
+}
+
 static void finish(struct rig *rig, struct job *job)
 {
-    struct rig_call *call = rig->calls;
-    while (call && call->job != job)
-        call = call->next;
+    struct rig_call *call = job->owner;
     RIG_REQUIRE(call, "a job finished that no call began");
+    note_progress(call);
     if (!job->cancelled)
         stop_move(rig, job);
     if (call->error.kind == ERROR_NONE)
@@ -154,24 +163,15 @@ static void finish(struct rig *rig, struct job *job)
     job_destroy(job);
 }
 
-static void note_progress(struct rig_call *call)
-{
-    if (call->job && call->job->progress.fresh) {
-        call->job->progress.fresh = false;
-        call->progress = call->job->progress;
-        call->progress_reports++;
-    }
-}
-
 usec_t rig_tend_calls(struct rig *rig)
 {
-    for (struct rig_call *call = rig->calls; call; call = call->next)
-        note_progress(call);
     usec_t due = TAILQ_EMPTY(&rig->link->finished) ? NEVER : rig_now(rig);
     struct job *job, *next;
     TAILQ_FOREACH_SAFE(job, &rig->link->finished, entry, next)
         finish(rig, job);
-    for (struct rig_call *call = rig->calls; call; call = call->next) {
+    TAILQ_FOREACH_SAFE(job, &rig->link->jobs, entry, next) {
+        struct rig_call *call = job->owner;
+        note_progress(call);
         due = earlier(due, call->deadline);
         if (call->deadline <= rig_now(rig)) {
             error_set(&call->error, ERROR_TIMEOUT, "The move did not end in time");
