@@ -9,7 +9,7 @@
 #define TEXT_PARAM(name, summary) {name, PARAM_STRING, summary, .required = true}
 #define FILE_PARAM(name) TEXT_PARAM(name, "A file, such as \"/flash/My Prog.bin\".")
 #define FORCE_PARAM(summary) {"force", PARAM_BOOLEAN, summary}
-#define SYSTEM_FORCE_PARAM FORCE_PARAM("Needed to change anything in /system.")
+#define SYSTEM_FORCE_PARAM FORCE_PARAM("Needed for /system, phase0.bin and boot_fs.img.")
 #define LATCH_PARAM {"latch", PARAM_BOOLEAN, "Let the program outlive this connection."}
 #define CHANNEL_PARAM(is_required) {"channel", PARAM_INTEGER, "The Bluetooth channel.", \
                                     .required = (is_required), .min = 1, .max = TXC_BT_CHANNELS}

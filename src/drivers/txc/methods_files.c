@@ -20,9 +20,13 @@ static bool read_path(const struct method_call *call, const char *name, struct t
 static bool read_target(const struct method_call *call, const char *name, struct txc_path *path,
                         struct error *error)
 {
-    return read_path(call, name, path, error) &&
-           (!is_on(path, "system") ||
-            method_require_force(call, "changes /system, which holds the firmware", error));
+    if (!read_path(call, name, path, error))
+        return false;
+    if (strcasecmp(path->name, PHASE0_FILE) == 0 || strcasecmp(path->name, BOOT_IMAGE_FILE) == 0)
+        return method_require_force(
+            call, "names a boot file, which the controller may install as it finds it", error);
+    return !is_on(path, "system") ||
+           method_require_force(call, "changes /system, which holds the firmware", error);
 }
 
 static bool read_from_and_to(const struct method_call *call, struct txc_path *from,

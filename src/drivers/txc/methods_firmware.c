@@ -10,7 +10,7 @@ enum { MAX_FILES = 40, FLASH_SIZE = 896 * 1024 };
 
 /* In the order of installation. A pattern that begins with a dot is the end of a name. */
 enum { PHASE0, BOOT_IMAGE, PROGRAM, LIBRARY, LANGUAGE, PARTS };
-static const char *const patterns[PARTS] = {"phase0.bin", "boot_fs.img", ".eno", "RoboLib.dll",
+static const char *const patterns[PARTS] = {PHASE0_FILE, BOOT_IMAGE_FILE, ".eno", "RoboLib.dll",
                                             ".lang"};
 
 #define WHAT_IT_TAKES "phase0.bin, boot_fs.img, RoboLib.dll, one .eno file and the .lang files"

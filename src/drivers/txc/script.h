@@ -24,6 +24,7 @@ enum script_expectation {
     EXPECT_LISTING,
     EXPECT_FILE, /* also notes its size, for later steps without an upload */
     EXPECT_SMALL_FILE,
+    EXPECT_PROGRAM,
     EXPECT_ROOM,
     EXPECT_UNUSED_NAME,
     EXPECT_STORED,
@@ -52,6 +53,7 @@ struct txc_script {
     struct shell_output output; /* of the last step */
     char said[160];             /* by the last command other than `dir` */
     int64_t noted_size;
+    int64_t program_room; /* the size of the controller's program area */
     struct xmodem sender;
 };
 
@@ -81,6 +83,10 @@ bool txc_make_path(const char *disk, const char *name, struct txc_path *path, st
 /* Refuses more than `max` characters, any but printable ASCII, and those in `forbidden`. */
 bool txc_check_text(const char *what, const char *text, size_t max, const char *forbidden,
                     struct error *error);
+
+/* The parts of a firmware that are installed just by being stored. */
+#define PHASE0_FILE "phase0.bin"
+#define BOOT_IMAGE_FILE "boot_fs.img"
 
 /* What some shell or other takes to join or redirect commands. */
 #define SHELL_OPERATORS ";&|<>`"

@@ -6,7 +6,7 @@
 
 enum { SOH = 0x01, STX = 0x02, EOT = 0x04, ACK = 0x06, NAK = 0x15, WANTS_CRC = 'C' };
 enum { HEADER_SIZE = 3, SHORT_BLOCK = 128, LONG_BLOCK = 1024 };
-enum { MAX_REFUSALS = 10, MAX_SILENCES = 3 };
+enum { MAX_REFUSALS = 10, MAX_STRAY_BYTES = 32 };
 
 /* A `C` may also begin a complaint, so it counts only when no more of a word follows. */
 #define QUIET_AFTER_C MSEC(20)
@@ -83,12 +83,19 @@ static void take_answer(struct xmodem *sender, uint8_t byte)
         sender->state = XMODEM_DONE;
     sender->acknowledged += block_share(sender);
     sender->number++;
-    sender->refusals = sender->silences = 0;
+    sender->refusals = sender->strays = 0;
+}
+
+/* After a stall of ours, the receiver that asked for a block may no longer be waiting for it. */
+static bool is_too_late(const struct xmodem *sender, usec_t now)
+{
+    return remaining(sender) > 0 &&
+           now > (sender->state == XMODEM_STARTING ? sender->start_due : sender->due);
 }
 
 void xmodem_take(struct xmodem *sender, uint8_t byte, usec_t now)
 {
-    if (sender->state > XMODEM_SENDING)
+    if (sender->state > XMODEM_SENDING || is_too_late(sender, now))
         return;
     if (byte == XMODEM_CAN)
         fail(sender, "refused the file: check that the disk is not full", false);
@@ -96,6 +103,8 @@ void xmodem_take(struct xmodem *sender, uint8_t byte, usec_t now)
         take_start(sender, byte, now);
     else if (sender->awaits_answer && (byte == ACK || byte == NAK))
         take_answer(sender, byte);
+    else if (remaining(sender) > 0 && ++sender->strays > MAX_STRAY_BYTES)
+        fail(sender, "went back to its shell: check its power supply", false);
 }
 
 static size_t build_packet(const struct xmodem *sender, uint8_t *packet)
@@ -124,9 +133,8 @@ static void notice_silence(struct xmodem *sender)
         sender->state = XMODEM_SENDING;
     else if (sender->state == XMODEM_STARTING)
         fail(sender, "never asked for the file: check the name, and that the disk has room", true);
-    else if (sender->awaits_answer && ++sender->silences == MAX_SILENCES)
+    else
         fail(sender, "stopped answering: check the cable", true);
-    sender->awaits_answer = false;
 }
 
 size_t xmodem_next(struct xmodem *sender, usec_t now, uint8_t packet[XMODEM_MAX_PACKET])

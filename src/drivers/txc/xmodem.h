@@ -1,4 +1,8 @@
-/* The sending side of XMODEM, with either check and both block sizes. It does no I/O. */
+/*
+ * The sending side of XMODEM, with either check and both block sizes. It does no I/O. A block goes
+ * out only when it has just been asked for: once the receiver has given up, the shell would get it
+ * and take its lines for commands.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -24,7 +28,7 @@ struct xmodem {
 
     usec_t start_due;
     bool crc, in_word, awaits_answer;
-    uint8_t number, refusals, silences;
+    uint8_t number, refusals, strays;
 };
 
 void xmodem_start(struct xmodem *sender, usec_t now);

@@ -94,6 +94,9 @@ static const struct {
     {"txc.shell", "{'command': 'erase_boot'}", ERROR_NEEDS_FORCE, "get_*"},
     {"txc.shell", "{'command': 'directory'}", ERROR_NEEDS_FORCE, "get_*"},
     {"txc.shell", "{'command': 'run'}", ERROR_NEEDS_FORCE, "get_*"},
+    {"txc.shell", "{'command': '  Stop '}", ERROR_NEEDS_FORCE, "get_*"},
+    {"txc.shell", "{'command': 'd /flash/a'}", ERROR_NEEDS_FORCE, "get_*"},
+    {"txc.shell", "{'command': ' XRECV /flash/a 1', 'force': true}", ERROR_INVALID, "upload"},
     {"txc.file.list", "{'path': '/flash/a'}", ERROR_INVALID, "not a disk"},
     {"txc.file.read", "{'path': '/disk/a'}", ERROR_INVALID, "/ramdisk"},
     {"txc.file.read", "{'path': '/flash/a\\u0022 b'}", ERROR_INVALID, "other than"},
@@ -104,6 +107,9 @@ static const struct {
     {"txc.file.delete", "{'path': '/flash'}", ERROR_INVALID, "no file name"},
     {"txc.file.delete", "{'path': '/SYSTEM/a'}", ERROR_NEEDS_FORCE, "/system"},
     {"txc.file.upload", "{'path': '/system/a', 'upload': 1}", ERROR_NEEDS_FORCE, "/system"},
+    {"txc.file.upload", "{'path': '/ramdisk/Phase0.bin', 'upload': 1}", ERROR_NEEDS_FORCE, "boot"},
+    {"txc.file.copy", "{'from': '/flash/a', 'to': '/ramdisk/boot_fs.img'}", ERROR_NEEDS_FORCE,
+     "boot"},
     {"txc.file.upload", "{'path': '/flash/a', 'upload': 7}", ERROR_INVALID, "upload.append"},
     {"txc.file.upload", "{'path': '/flash/a', 'upload': 1}", ERROR_INVALID, "empty"},
     {"txc.file.copy", "{'from': '/flash/a', 'to': '/system/a'}", ERROR_NEEDS_FORCE, "/system"},
@@ -242,6 +248,28 @@ START_TEST(an_upload_may_be_abandoned_at_any_time)
 }
 END_TEST
 
+START_TEST(a_file_is_not_typed_into_the_shell_once_the_receiver_has_given_up)
+{
+    struct rig *rig = txc_online(NULL, "xmodem_timeout=3s");
+    char text[4000], commands[2048];
+    for (size_t i = 0; i < sizeof text; i++)
+        text[i] = "erase_boot\r"[i % 11];
+    struct rig_call *call =
+        rig_begin(rig, "txc.file.upload", UPLOAD, rig_upload(rig, text, sizeof text));
+    RIG_AWAIT(rig, rig_count_frames(rig, "XMODEM block") == 2);
+    if (_i)
+        rig_stall(rig, SEC(10));
+    else
+        rig_fault(rig, (struct fault){FAULT_LOSE, TO_HOST});
+    RIG_AWAIT(rig, call->done);
+    ck_assert_uint_eq(rig_count_frames(rig, "XMODEM block"), 2);
+    ck_assert_ptr_null(strstr(txc_commands(rig, commands, sizeof commands), "erase_boot"));
+    assert_outcome(call, ERROR_TIMEOUT, "stopped answering");
+    assert_cycling_at_the_prompt(rig);
+    txc_end(rig);
+}
+END_TEST
+
 START_TEST(a_controller_left_in_an_upload_is_brought_back)
 {
     struct rig *rig = txc_online(NULL, NULL);
@@ -250,7 +278,7 @@ START_TEST(a_controller_left_in_an_upload_is_brought_back)
     rig_fault(rig, (struct fault){_i ? FAULT_UNPLUG : FAULT_SILENCE, .duration = SEC(_i ? 1 : 60)});
     RIG_AWAIT_WITHIN(rig, SEC(30), call->done);
     ck_assert_int_ne(call->error.kind, ERROR_NONE);
-    RIG_AWAIT_WITHIN(rig, SEC(_i ? 4 : 50), rig->link->state == LINK_ONLINE);
+    RIG_AWAIT_WITHIN(rig, SEC(_i ? 4 : 62), rig->link->state == LINK_ONLINE);
     assert_cycling_at_the_prompt(rig);
     rig_destroy(rig);
 }
@@ -272,6 +300,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tcase, a_disk_that_is_fuller_than_it_said_is_an_error, 0,
                         COUNT_OF(full_disks));
     tcase_add_test(tcase, an_upload_may_be_abandoned_at_any_time);
+    tcase_add_loop_test(tcase, a_file_is_not_typed_into_the_shell_once_the_receiver_has_given_up, 0,
+                        2);
     tcase_add_loop_test(tcase, a_controller_left_in_an_upload_is_brought_back, 0, 2);
     return suite;
 }

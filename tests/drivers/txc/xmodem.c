@@ -100,14 +100,25 @@ START_TEST(a_doubled_answer_skips_no_block)
 }
 END_TEST
 
-START_TEST(an_unanswered_block_is_sent_three_times)
+START_TEST(an_echo_is_not_taken_for_answers)
 {
     uint8_t packet[XMODEM_MAX_PACKET];
     struct xmodem sender = having_heard((const char[]){NAK, 0});
-    int sent = (int)(xmodem_next(&sender, 0, packet) / 132);
-    while (xmodem_next(&sender, sender.due, packet) == 132 && packet[1] == 1)
-        sent++;
-    ck_assert(sent == 3 && sender.state == XMODEM_FAILED && sender.due == SEC(15));
+    size_t size = xmodem_next(&sender, 0, packet);
+    packet[50] = ACK;
+    for (size_t i = 0; i < size; i++)
+        xmodem_take(&sender, packet[i], 0);
+    ck_assert(xmodem_next(&sender, 0, packet) == 0 && sender.state == XMODEM_FAILED);
+}
+END_TEST
+
+START_TEST(an_unanswered_block_is_not_repeated)
+{
+    uint8_t packet[XMODEM_MAX_PACKET];
+    struct xmodem sender = having_heard((const char[]){NAK, 0});
+    ck_assert_uint_eq(xmodem_next(&sender, 0, packet), 132);
+    ck_assert_uint_eq(xmodem_next(&sender, sender.due, packet), 0);
+    ck_assert(sender.state == XMODEM_FAILED && sender.timed_out);
 }
 END_TEST
 
@@ -131,6 +142,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tcase, rx_receives_a_file_of_more_than_255_blocks, 0, 2);
     tcase_add_test(tcase, a_c_in_a_complaint_is_no_start_byte);
     tcase_add_test(tcase, a_doubled_answer_skips_no_block);
-    tcase_add_test(tcase, an_unanswered_block_is_sent_three_times);
+    tcase_add_test(tcase, an_echo_is_not_taken_for_answers);
+    tcase_add_test(tcase, an_unanswered_block_is_not_repeated);
     return suite;
 }
