@@ -110,11 +110,20 @@ static bool is_awaited(const struct txc *txc, uint32_t code)
 
 void txc_errand_missed(struct txc *txc, enum x1_code code, bool tries_left)
 {
+    struct txc_errand *errand = txc->errand;
     if (!is_awaited(txc, code))
         return;
-    txc->errand->sent = false;
+    if (code == X1_INFO) {
+        /* The cycle does the asking, and forgets `lacks_info` when it gives up. */
+        if (!tries_left && txc->request.unit == errand->unit)
+            error_set(&errand->job.error, ERROR_TIMEOUT,
+                      "%s took the name, but did not answer when asked for it: check the cable",
+                      txc->link->name);
+        return;
+    }
+    errand->sent = false;
     if (!tries_left)
-        txc->errand->due = txc->link->now;
+        errand->due = txc->link->now;
 }
 
 bool txc_take_errand_receipt(struct txc *txc, const struct x1_frame *frame)

@@ -48,6 +48,25 @@ START_TEST(a_new_name_is_read_back)
 }
 END_TEST
 
+START_TEST(a_name_is_asked_for_three_times_and_never_guessed)
+{
+    struct rig *rig = txc_online(NULL, "name=Old");
+    rig_forget(rig);
+    struct rig_call *call = rig_begin(rig, "txc.rename", "{'name': 'New'}");
+    for (size_t tries = 1; tries <= 2 + (size_t)_i; tries++) {
+        RIG_AWAIT(rig, rig_count_frames(rig, "info request") == tries);
+        rig_fault(rig, (struct fault){FAULT_LOSE, TO_HOST, .count = 5});
+    }
+    RIG_AWAIT(rig, call->done);
+    if (_i)
+        assert_outcome(call, ERROR_TIMEOUT, "took the name");
+    else
+        txc_assert_json(txc_result(call, "name"), "'New'");
+    ck_assert_uint_eq(rig_count_frames(rig, "info request"), 3);
+    txc_end(rig);
+}
+END_TEST
+
 START_TEST(chips_are_read_and_written)
 {
     struct rig *rig = txc_online(NULL, "tpa81_ambient=23,ds1631_temperature=25500");
@@ -252,6 +271,7 @@ Suite *test_suite(void)
     tcase_add_test(tcase, texts_are_shown_and_cleared_past_the_wrap_of_their_id);
     tcase_add_loop_test(tcase, a_text_is_tried_three_times, 0, 2);
     tcase_add_loop_test(tcase, a_new_name_is_read_back, 0, 2);
+    tcase_add_loop_test(tcase, a_name_is_asked_for_three_times_and_never_guessed, 0, 2);
     tcase_add_test(tcase, chips_are_read_and_written);
     tcase_add_loop_test(tcase, queued_transfers_leave_the_cycle_its_rate, 0, 2);
     tcase_add_test(tcase, a_transfer_is_never_resent_and_a_late_reply_is_nobodys);
