@@ -50,7 +50,7 @@ static void identify(struct txc *txc)
 
 static void forget_program(struct txc *txc)
 {
-    txc->program_started = txc->link->program_running = txc->link->stop_program = false;
+    txc->program_started = txc->link->stop_program = false;
     txc->missed_stops = 0;
 }
 
@@ -61,6 +61,8 @@ static void go_on_from_quiet(struct txc *txc)
         link_warn(link, "the shell did not confirm `stop`: check that no stored program runs");
         forget_program(txc);
     }
+    /* `stop` may leave the program's outputs on, so it has ended only now that they are off. */
+    link->program_running &= txc->program_started;
     if (txc->program_started || (link->stop_program && link->state == LINK_CONNECTING))
         txc_enter(txc, PHASE_STOP);
     else if (link->closing)

@@ -68,16 +68,28 @@ struct job *txc_prepare_shell(const struct method_call *call, struct error *erro
     return script_complete(script, error);
 }
 
-/* If the load failed, `run` would start whatever program was loaded before. */
+static bool check_program_name(const struct txc_path *path, struct error *error)
+{
+    const char *extension = strrchr(path->name, '.');
+    return (extension && strcasecmp(extension, ".bin") == 0) ||
+           refuse(error, ERROR_INVALID, "%s is not a program: the name of one ends in .bin",
+                  path->whole);
+}
+
+/*
+ * If the load failed, `run` would start whatever program was loaded before. The shell may not say
+ * so, and therefore all that can be known about the file is checked first.
+ */
 struct job *txc_prepare_run(const struct method_call *call, struct error *error)
 {
     struct txc_path path;
-    if (!txc_parse_path(param_text(call->params, "path", ""), &path, error))
+    if (!txc_parse_path(param_text(call->params, "path", ""), &path, error) ||
+        !check_program_name(&path, error))
         return NULL;
     bool latch = param_boolean(call->params, "latch");
     struct txc_script *script = script_create(program_flags(latch));
     script->job.latch = latch;
-    script_add_check(script, EXPECT_FILE, &path, NULL);
+    script_add_check(script, EXPECT_PROGRAM, &path, NULL);
     script_expect(script_add(script, "load %s", path.argument), EXPECT_NO_COMPLAINT, &path, NULL);
     script_expect(script_add(script, "run"), EXPECT_NO_COMPLAINT, &path, NULL);
     return script_complete(script, error);

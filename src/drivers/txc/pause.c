@@ -19,6 +19,7 @@ void txc_script_start(struct txc *txc, struct txc_script *script)
     script->job.started = true;
     script->output.text = must_alloc(SCRIPT_MAX_OUTPUT);
     script->output.capacity = SCRIPT_MAX_OUTPUT;
+    script->program_room = txc->info.program_size;
     txc->script = script;
     txc_enter(txc, PHASE_SCRIPT);
     link_set_paused(txc->link, "a shell command or a file transfer is under way: the cycle resumes "

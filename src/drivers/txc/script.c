@@ -132,6 +132,10 @@ static void check_before_change(struct txc_script *script, const struct script_s
     } else if (step->expectation == EXPECT_SMALL_FILE && size > MAX_READABLE_FILE) {
         error_set(error, ERROR_LIMIT, "%s has %" PRId64 " bytes, and at most %d can be read",
                   path->whole, size, MAX_READABLE_FILE);
+    } else if (step->expectation == EXPECT_PROGRAM && (size == 0 || size > script->program_room)) {
+        error_set(error, ERROR_DEVICE,
+                  "%s is not a program: it has %" PRId64 " bytes, and a program has 1 to %" PRId64,
+                  path->whole, size, script->program_room);
     } else {
         script->noted_size = size;
     }

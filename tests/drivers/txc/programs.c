@@ -58,7 +58,7 @@ START_TEST(a_forced_run_is_a_program_like_any_other)
     struct rig *rig = with_program(NULL, NULL);
     struct rig_call *load = rig_begin(
         rig, "txc.shell", "{'command': 'load \\\"/flash/error demo.bin\\\"', 'force': true}");
-    struct rig_call *run = rig_begin(rig, "txc.shell", "{'command': 'RUN', 'force': true}");
+    struct rig_call *run = rig_begin(rig, "txc.shell", "{'command': '  RUN ', 'force': true}");
     struct rig_call *behind = rig_begin(rig, "txc.shell", "{'command': 'help', 'force': true}");
     ck_assert_uint_eq(load->job->flags, JOB_PAUSES | JOB_SIDE_DOOR);
     ck_assert_uint_eq(run->job->flags,
@@ -74,16 +74,50 @@ END_TEST
 
 START_TEST(a_file_that_does_not_load_starts_no_other_program)
 {
-    struct rig *rig = with_program(NULL, NULL);
+    static const char *const files[][2] = {{"/flash/notes.txt", "ends in .bin"},
+                                           {"/flash/none.bin", "no file"},
+                                           {"/flash/empty.bin", "has 0 bytes"},
+                                           {"/ramdisk/huge.bin", "has 900000 bytes"}};
+    struct rig *rig = with_program(NULL, "shell_errors=no");
+    char *huge = memset(must_alloc(900001), 'x', 900000);
     txc_put_file(rig, "/flash/notes.txt", "text");
+    txc_put_file(rig, "/flash/empty.bin", "");
+    assert_success(rig_call(rig, "txc.file.upload", "{'path': '/ramdisk/huge.bin', 'upload': %d}",
+                            rig_upload(rig, huge, 900000)));
+    free(huge);
     assert_success(rig_call(rig, "txc.program.run", RUN));
     assert_success(rig_call(rig, "txc.program.stop", "{}"));
-    assert_outcome(rig_call(rig, "txc.program.run", "{'path': '/flash/notes.txt'}"), ERROR_DEVICE,
-                   "not a program");
-    assert_outcome(rig_call(rig, "txc.program.run", "{'path': '/flash/none.bin'}"), ERROR_DEVICE,
-                   "no file");
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        struct rig_call *call = rig_call(rig, "txc.program.run", "{'path': '%s'}", files[i][0]);
+        assert_outcome(call, i == 0 ? ERROR_INVALID : ERROR_DEVICE, files[i][1]);
+    }
     assert_success(rig_call(rig, "txc.program.stop", "{}"));
     ck_assert_int_eq(rig_sim_get(rig, "program_starts"), 1);
+    txc_end(rig);
+}
+END_TEST
+
+START_TEST(a_load_that_complains_is_not_followed_by_run)
+{
+    struct rig *rig = with_program(NULL, NULL);
+    assert_success(rig_call(rig, "txc.program.run", RUN));
+    assert_success(rig_call(rig, "txc.program.stop", "{}"));
+    rig_sim_configure(rig, "line_limit=20"); /* it echoes the whole name, and keeps a part */
+    assert_outcome(rig_call(rig, "txc.program.run", RUN), ERROR_DEVICE, "not found");
+    ck_assert_int_eq(rig_sim_get(rig, "program_starts"), 1);
+    txc_end(rig);
+}
+END_TEST
+
+START_TEST(a_program_has_ended_only_once_its_outputs_are_confirmed_off)
+{
+    struct rig *rig = with_program(NULL, NULL);
+    assert_success(rig_call(rig, "txc.program.run", RUN));
+    uint64_t cycles = rig->link->stats.cycles;
+    rig->link->stop_program = true;
+    rig_touch(rig);
+    RIG_AWAIT(rig, !rig->link->program_running);
+    ck_assert_uint_gt(rig->link->stats.cycles, cycles);
     txc_end(rig);
 }
 END_TEST
@@ -162,6 +196,22 @@ START_TEST(closing_does_not_wait_for_a_slow_command)
     rig_close(rig);
     ck_assert_int_eq(rig_now(rig), began);
     rig_destroy(rig);
+}
+END_TEST
+
+START_TEST(closing_at_any_time_of_a_start_leaves_nothing_running)
+{
+    for (usec_t delay = 0; delay < MSEC(1300); delay += delay < MSEC(1100) ? MSEC(31) : MSEC(3)) {
+        struct rig *rig = with_program(NULL, "link_latency=4ms");
+        rig_begin(rig, "txc.program.run", RUN);
+        rig_run(rig, delay);
+        usec_t began = rig_now(rig);
+        rig_close(rig);
+        ck_assert(rig->link->closed && rig_now(rig) < began + SEC(1));
+        rig_run(rig, SEC(2));
+        ck_assert(!is_running(rig) && rig_sim_get(rig, "O1") == 0);
+        rig_destroy(rig);
+    }
 }
 END_TEST
 
@@ -289,11 +339,14 @@ Suite *test_suite(void)
     tcase_add_loop_test(tcase, a_program_runs_without_frames_until_it_is_stopped, 0, WAYS);
     tcase_add_test(tcase, a_forced_run_is_a_program_like_any_other);
     tcase_add_test(tcase, a_file_that_does_not_load_starts_no_other_program);
+    tcase_add_test(tcase, a_load_that_complains_is_not_followed_by_run);
+    tcase_add_test(tcase, a_program_has_ended_only_once_its_outputs_are_confirmed_off);
     tcase_add_test(tcase, a_start_that_is_called_off_at_any_time_leaves_nothing_running);
     tcase_add_loop_test(tcase, a_program_is_stopped_after_a_lost_link, 0, 2);
     tcase_add_test(tcase, frames_end_a_program_if_the_shell_is_deaf);
     tcase_add_test(tcase, a_stop_asked_for_while_connecting_reaches_the_shell);
     tcase_add_test(tcase, closing_does_not_wait_for_a_slow_command);
+    tcase_add_test(tcase, closing_at_any_time_of_a_start_leaves_nothing_running);
     tcase_add_test(tcase, firmware_is_installed_in_the_vendors_order_whatever_happens_to_the_call);
     tcase_add_loop_test(tcase, a_failed_update_leaves_auto_sync_on_and_the_system_disk_flushed, 0,
                         2);
