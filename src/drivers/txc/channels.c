@@ -1,7 +1,7 @@
 /* The channels of one unit, and what their modes mean on the wire. */
 #include "drivers/txc/state.h"
 
-enum { MAX_OHM = 5000, MAX_MILLIVOLT = 10000, MAX_CM = 1024 };
+enum { MAX_OHM = 5000, MAX_MILLIVOLT = 10000, MIN_CM = 2, MAX_CM = 1024 };
 
 static const struct mode motor[] = {
     [PAIR_MOTOR] = {"motor", NULL, -TXC_MAX_DUTY, TXC_MAX_DUTY},
@@ -85,16 +85,24 @@ struct x1_config txc_wanted_config(const struct link *link, int unit)
     return config;
 }
 
+/* What the mode cannot give comes of damage that the sum has missed, or of another mode. */
+static bool is_possible(const struct channel_settings *settings, int raw)
+{
+    /* 0 comes before the first measurement, and 4096 says that there is no sensor. */
+    if (settings->mode == TXC_DISTANCE)
+        return raw >= MIN_CM && raw <= MAX_CM;
+    return raw >= 0 && (raw <= 1 || !(wire_mode(settings) & X1_DIGITAL));
+}
+
 static int64_t reading(const struct channel_settings *settings, int raw)
 {
+    if (!is_possible(settings, raw))
+        return VALUE_UNKNOWN;
     switch (settings->mode) {
     case TXC_SWITCH:
         return settings->threshold ? raw <= settings->threshold : raw != 0;
     case TXC_LEVEL:
         return raw > settings->threshold;
-    case TXC_DISTANCE:
-        /* 0 comes before the first measurement, and 4096 says that there is no sensor. */
-        return raw > 0 && raw <= MAX_CM ? raw : VALUE_UNKNOWN;
     default:
         return raw;
     }

@@ -66,6 +66,9 @@ static bool read_units(struct txc *txc, const struct x1_frame *frame, struct x1_
             continue;
         if (unit == 0)
             return false;
+        /* It may still be there with its outputs on, and gets no zeros until the state says so. */
+        if (txc->units[unit].phase == UNIT_READY)
+            txc->state_due = txc->link->now;
         txc_unit_drop(txc, unit);
     }
     return true;

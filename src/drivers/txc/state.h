@@ -114,6 +114,7 @@ struct txc {
     uint8_t misses[X1_RENAME + 1]; /* in a row, for each code */
     bool drivable;                 /* it is the right unit, and has the layouts that we know */
     bool serial_asked;
+    bool has_had_extensions;
     bool cycle_has_turn;   /* the last request was not an I/O exchange */
     uint8_t next_sender;   /* among those others */
     bool state_is_suspect; /* a request has been missed since, perhaps for a lost extension */

@@ -141,7 +141,9 @@ bool txc_take_state(struct txc *txc, const struct x1_frame *frame)
     txc->state_is_suspect = false;
     follow_extensions(txc, &state);
     txc_take_bt_state(txc, &state);
-    bool often = txc_has_extensions(txc) && !link->settings.bluetooth;
+    /* One that comes back may be given its last outputs until it is in the frame again. */
+    txc->has_had_extensions |= txc_has_extensions(txc);
+    bool often = txc->has_had_extensions && !link->settings.bluetooth;
     txc->state_due = link->now + (often ? STATE_INTERVAL_WITH_EXTENSIONS : STATE_INTERVAL);
     return true;
 }

@@ -1,5 +1,6 @@
 /* Connecting, the cycle, inputs and outputs, extensions, and losing the link. */
 #include "drivers/txc/fixture.h"
+#include "drivers/txc/state.h"
 #include "drivers/txc/txc.h"
 
 START_TEST(connecting_reads_the_identity)
@@ -132,6 +133,24 @@ START_TEST(an_input_reads_by_its_mode)
     rig_sim_set(rig, "I3", readings[_i].terminal);
     rig_run(rig, MSEC(20));
     ck_assert_int_eq(rig_read(rig, "I3"), readings[_i].reading);
+    txc_end(rig);
+}
+END_TEST
+
+static const struct {
+    const char *settings;
+    int16_t raw;
+} impossible[] = {
+    {"I1.mode=switch", 256},   {"I1.mode=level", 2},       {"I1.threshold=1500", -1},
+    {"I1.mode=voltage", -256}, {"I1.mode=resistance", -1}, {"I1.mode=distance", 1},
+};
+
+START_TEST(a_value_that_its_mode_cannot_give_is_no_reading)
+{
+    struct rig *rig = txc_online(impossible[_i].settings, "I1=50");
+    ck_assert_int_ne(rig_read(rig, "I1"), VALUE_UNKNOWN);
+    txc_publish(rig->link->driver_state, 0, &(struct x1_inputs){.inputs = {impossible[_i].raw}});
+    ck_assert_int_eq(rig_read(rig, "I1"), VALUE_UNKNOWN);
     txc_end(rig);
 }
 END_TEST
@@ -338,6 +357,26 @@ START_TEST(extensions_come_and_go_while_the_rest_runs)
 }
 END_TEST
 
+START_TEST(an_extension_that_comes_back_soon_gets_zeros)
+{
+    struct rig *rig = txc_online(NULL, "extensions=1,reply_lags=yes");
+    struct x1_outputs sent;
+    rig_command(rig, "ext1.M1", 512);
+    rig_run(rig, MSEC(20));
+    rig_sim_set(rig, "extension1", 0);
+    if (_i)
+        rig_run(rig, SEC(2));
+    rig_sim_set(rig, "extension1", 1);
+    RIG_AWAIT(rig, !txc_info(rig, 1, "name"));
+    rig_forget(rig);
+    RIG_AWAIT_WITHIN(rig, MSEC(_i ? 120 : 15),
+                     rig->frame_count &&
+                         txc_sent_outputs(&rig->frames[rig->frame_count - 1], 1, &sent));
+    ck_assert_int_eq(sent.duty[0], 0);
+    txc_end(rig);
+}
+END_TEST
+
 START_TEST(an_extension_may_leave_at_any_point_of_joining)
 {
     for (usec_t delay = 0; delay < MSEC(200); delay += delay < MSEC(20) ? 250 : MSEC(2)) {
@@ -366,6 +405,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tcase, a_hundred_exchanges_a_second_with_any_number_of_units, 0, 2);
     tcase_add_test(tcase, replies_may_be_split_anywhere);
     tcase_add_loop_test(tcase, an_input_reads_by_its_mode, 0, COUNT_OF(readings));
+    tcase_add_loop_test(tcase, a_value_that_its_mode_cannot_give_is_no_reading, 0,
+                        COUNT_OF(impossible));
     tcase_add_loop_test(tcase, a_change_hides_the_inputs_of_its_unit_until_they_settle, 0,
                         COUNT_OF(changes));
     tcase_add_test(tcase, a_change_during_a_write_is_written_too);
@@ -380,6 +421,7 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_session_that_never_lasts_is_given_up);
     tcase_add_test(tcase, closing_may_come_at_any_time);
     tcase_add_loop_test(tcase, extensions_come_and_go_while_the_rest_runs, 0, COUNT_OF(absences));
+    tcase_add_loop_test(tcase, an_extension_that_comes_back_soon_gets_zeros, 0, 2);
     tcase_add_loop_test(tcase, an_extension_may_leave_at_any_point_of_joining, 0,
                         COUNT_OF(absences));
     return suite;
