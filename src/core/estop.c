@@ -134,7 +134,8 @@ bool estop_check(const struct hub *hub, struct error *error)
 static bool is_at_rest(const struct device *device)
 {
     const struct link *link = device->link;
-    if (!is_reachable(device) || link->program_running || jobs_any_cancelled(device, JOB_SIDE_DOOR))
+    if (!is_reachable(device) || link->program_running || link->roams ||
+        jobs_any_cancelled(device, JOB_SIDE_DOOR))
         return false;
     CHANNELS_FOREACH(index, &link->stopping) {
         if (!link_confirmed_since(link, index, device->estop_serial))

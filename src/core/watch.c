@@ -7,6 +7,7 @@
 #include "core/call.h"
 #include "core/interlock.h"
 #include "core/subscription.h"
+#include "drivers/control.h"
 
 static struct snapshot *take_snapshot(const struct device *device)
 {
@@ -25,11 +26,11 @@ static struct snapshot *take_snapshot(const struct device *device)
 
 void watch_update_critical(struct device *device)
 {
-    struct channel_set *critical = &device->link->critical;
-    *critical = interlocks_inputs(device);
+    struct channel_set critical = interlocks_inputs(device);
     struct call *call;
     TAILQ_FOREACH(call, &device->runs, watch_entry)
-        channels_add(critical, call->until.channel);
+        channels_add(&critical, call->until.channel);
+    link_set_critical(device->link, &critical);
 }
 
 void watch_refresh(struct device *device)

@@ -23,7 +23,7 @@ struct link *link_create(const struct driver *driver, const struct link_settings
     link->settings = *settings;
     link->name = name;
     link->reading_life = settings->period + settings->timeout;
-    link->next_expiry = NEVER;
+    link->critical_life = link->next_expiry = NEVER;
     TAILQ_INIT(&link->jobs);
     TAILQ_INIT(&link->finished);
     link->channel_count = driver->channel_count * driver->unit_count;

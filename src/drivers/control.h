@@ -22,6 +22,9 @@ usec_t link_step(struct link *link, usec_t now, const uint8_t *bytes, size_t siz
 /* The first half of a step, so that the owner can act on a reading before the next request. */
 void link_receive(struct link *link, usec_t now, const uint8_t *bytes, size_t size);
 
+/* Also drops any of their readings that is too old for a condition to rest on. */
+void link_set_critical(struct link *link, const struct channel_set *inputs);
+
 /* Only while online. */
 void link_command(struct link *link, int index, int64_t value);
 /* Whether the controller has confirmed an output's command as of `serial`, or a newer one. */

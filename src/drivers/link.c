@@ -3,11 +3,17 @@
 
 #include <string.h>
 
+#include "base/duration.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "drivers/control.h"
 
-enum { FAILURES_THAT_LOSE = 3 };
+/* Resets this close belong to one loop. */
+#define RESET_LOOP_SPACING SEC(5)
+/* For the next one, before going online. No longer: a device is to be back 2 s after any fault. */
+#define RESET_LOOP_WATCH MSEC(1300)
+
+enum { FAILURES_THAT_LOSE = 3, RESETS_THAT_LOOP = 3 };
 
 void link_send(struct link *link, const void *bytes, size_t size, const char *note)
 {
@@ -43,9 +49,37 @@ bool link_identify(struct link *link, const char *name, const char *serial)
     return false;
 }
 
+bool link_resets_in_a_loop(const struct link *link)
+{
+    return link->resets >= RESETS_THAT_LOOP && link->now - link->last_reset < RESET_LOOP_SPACING;
+}
+
+bool link_count_reset(struct link *link)
+{
+    if (link->now - link->last_reset >= RESET_LOOP_SPACING)
+        link->resets = 0;
+    link->resets += link->resets < RESETS_THAT_LOOP;
+    link->last_reset = link->now;
+    return link_resets_in_a_loop(link);
+}
+
+void link_lose_to_reset_loop(struct link *link, const char *expected, const char *got)
+{
+    link_lose(link,
+              "the controller keeps resetting or dropping out: expected %s, got %s again and "
+              "again; check its supply, which may be dipping, and the cable",
+              expected, got);
+}
+
+static bool may_reset_again(const struct link *link)
+{
+    return link_resets_in_a_loop(link) && link->now - link->last_reset < RESET_LOOP_WATCH &&
+           !link->closing;
+}
+
 void link_set_online(struct link *link)
 {
-    if (link->state != LINK_CONNECTING && link->state != LINK_PAUSED)
+    if (link->state == LINK_CONNECTING ? may_reset_again(link) : link->state != LINK_PAUSED)
         return;
     link->state = LINK_ONLINE;
     link->reason[0] = '\0';
@@ -80,15 +114,32 @@ void link_lose(struct link *link, const char *format, ...)
                  link->reason);
 }
 
+void link_mark_overdue(struct link *link, const void *start, size_t size)
+{
+    if (link->overdue_size > 0)
+        return;
+    link->overdue_size = size < LINK_SAMPLE_SIZE ? size : LINK_SAMPLE_SIZE;
+    memcpy(link->overdue, start, link->overdue_size);
+}
+
 void link_lose_unanswered(struct link *link, const char *expected)
 {
     if (link->heard == 0) {
         link_lose(link, "the port opens but is silent: %s", link->driver->silence_cure);
         return;
     }
-    char sample[3 * LINK_SAMPLE_SIZE];
     bool cut = link->heard > LINK_SAMPLE_SIZE;
-    text_hex(sample, sizeof sample, link->sample, cut ? LINK_SAMPLE_SIZE : link->heard, " ");
+    size_t size = cut ? LINK_SAMPLE_SIZE : link->heard;
+    if (link->overdue_size > 0 && memmem(link->sample, size, link->overdue, link->overdue_size)) {
+        link_lose(link,
+                  "the controller's replies come late or cut short: expected %s in time; check "
+                  "that this machine is not overloaded and that the cable is sound, or raise "
+                  "timeout from %s",
+                  expected, duration_format(link->settings.timeout).text);
+        return;
+    }
+    char sample[3 * LINK_SAMPLE_SIZE];
+    text_hex(sample, sizeof sample, link->sample, size, " ");
     link_lose(link,
               "the port answers with noise: expected %s, got %s%s; check that it leads to a %s and "
               "that the cable is sound",
@@ -104,7 +155,7 @@ void link_close(struct link *link)
 void link_heard_reply(struct link *link)
 {
     link->failures = 0;
-    link->heard = 0;
+    link->heard = link->overdue_size = 0;
 }
 
 static bool count_failure(struct link *link)

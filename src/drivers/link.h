@@ -73,7 +73,9 @@ struct link {
 
     /* What the driver may set. */
     bool program_running;    /* a stored program; the link is paused meanwhile */
+    bool roams;              /* something may be moving with no lease, until `halt` has ended it */
     usec_t reading_life;     /* at first, a period and a timeout */
+    usec_t critical_life;    /* a shorter one for the inputs in `critical`; at first, NEVER */
     struct channel_set tied; /* outputs that always have one owner, and stop as one */
 
     /* Kept by the calls below. */
@@ -82,7 +84,7 @@ struct link {
     usec_t next_tick, next_expiry;
     bool extra_exchange_used;
     bool layout_changed;
-    bool closed; /* in good order, by link_close() */
+    bool closed;  /* in good order, by link_close() */
     int failures; /* in a row */
     struct channel_set changed, stopping;
     struct channel_set possible; /* with this configuration */
@@ -91,6 +93,10 @@ struct link {
     struct job_list finished;
     size_t heard; /* bytes since the last good reply, of which `sample` holds the first */
     uint8_t sample[LINK_SAMPLE_SIZE];
+    uint8_t overdue[LINK_SAMPLE_SIZE]; /* see link_mark_overdue() */
+    size_t overdue_size;
+    int resets; /* in quick succession */
+    usec_t last_reset;
 
     struct link_settings settings;
     struct link_stats stats;
@@ -118,7 +124,10 @@ void link_note(struct link *link, const char *note);
  * asks for another unit, the link is lost and this returns false.
  */
 bool link_identify(struct link *link, const char *name, const char *serial);
-/* Call once the controller has its settings and has confirmed safe values. Also ends a pause. */
+/*
+ * Call once the controller has its settings and has confirmed safe values. Also ends a pause. After
+ * a loop of link_count_reset() the link stays connecting for a while: go on asking, and call again.
+ */
 void link_set_online(struct link *link);
 /* Readings turn unknown. `reason` is a string constant. */
 void link_set_paused(struct link *link, const char *reason);
@@ -127,8 +136,14 @@ void link_set_paused(struct link *link, const char *reason);
  * outputs go safe; the driver must return without touching either. The owner reopens the port.
  */
 void link_lose(struct link *link, const char *format, ...) PRINTF_LIKE(2, 3);
-/* link_lose() as silent or, if bytes came since the last good reply, as noise. */
+/* link_lose() as silent or, if bytes came since the last good reply, as late or as noise. */
 void link_lose_unanswered(struct link *link, const char *expected);
+/* Before counting a timeout: how the reply would begin, so that a late one is not called noise. */
+void link_mark_overdue(struct link *link, const void *start, size_t size);
+/* Counts a sign that the controller has been reset, and returns link_resets_in_a_loop(). */
+bool link_count_reset(struct link *link);
+bool link_resets_in_a_loop(const struct link *link);
+void link_lose_to_reset_loop(struct link *link, const char *expected, const char *got);
 /* The answer to `closing`. */
 void link_close(struct link *link);
 

@@ -45,6 +45,14 @@ static void publish_standing(struct link *link, int index, int64_t value)
         serve(link, index, channel->settings.invert && value != VALUE_UNKNOWN ? -value : value);
 }
 
+static usec_t expiry_of(const struct link *link, int index)
+{
+    usec_t expires = link->channels[index].expires;
+    if (link->critical_life >= link->reading_life || !channels_have(&link->critical, index))
+        return expires;
+    return expires - link->reading_life + link->critical_life;
+}
+
 void link_publish(struct link *link, int index, int64_t value)
 {
     link_publish_dated(link, index, value, link->asked_at);
@@ -61,12 +69,12 @@ void link_publish_dated(struct link *link, int index, int64_t value, usec_t aske
     }
     /* Dated from the request: after a stall of ours, a reply may have lain unread for long. */
     channel->expires = asked_at + link->reading_life;
-    if (value == VALUE_UNKNOWN || channel->serial > link->settled ||
-        channel->expires <= link->now) {
+    usec_t expires = expiry_of(link, index);
+    if (value == VALUE_UNKNOWN || channel->serial > link->settled || expires <= link->now) {
         serve(link, index, VALUE_UNKNOWN);
         return;
     }
-    link->next_expiry = earlier(link->next_expiry, channel->expires);
+    link->next_expiry = earlier(link->next_expiry, expires);
     serve(link, index, in_mode(channel, value));
 }
 
@@ -80,11 +88,19 @@ void link_expire_readings(struct link *link)
         const struct channel *channel = &link->channels[index];
         if (channel_is_output(channel) || channel->value == VALUE_UNKNOWN)
             continue;
-        if (channel->expires <= link->now)
+        usec_t expires = expiry_of(link, index);
+        if (expires <= link->now)
             serve(link, index, VALUE_UNKNOWN);
         else
-            link->next_expiry = earlier(link->next_expiry, channel->expires);
+            link->next_expiry = earlier(link->next_expiry, expires);
     }
+}
+
+void link_set_critical(struct link *link, const struct channel_set *inputs)
+{
+    link->critical = *inputs;
+    link->next_expiry = link->now;
+    link_expire_readings(link);
 }
 
 void link_settle(struct link *link, uint64_t settings_serial)

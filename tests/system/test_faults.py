@@ -97,6 +97,25 @@ def test_the_controller_resets(motor):
     assert motor.told() == 0
 
 
+@pytest.mark.parametrize("driver", ["roboif", "smart", "roboteq"])
+def test_the_controller_keeps_resetting(bench, driver):
+    sim, ftd = bench(driver, device="timeout=200ms" + ",I1.mode=voltage" * (driver == "smart"))
+
+    def cycles():
+        return ftd.call("device.stats", device=driver)["cycles"]
+
+    def is_called_a_loop():
+        """Resets it once more, as soon as it has answered for a while."""
+        before = cycles()
+        eventually(lambda: cycles() > before + 50)
+        sim.fault(driver, "reset")
+        return "keeps resetting" in ftd.wait_state(driver, "offline")["reason"]
+
+    eventually(is_called_a_loop)
+    assert "expected" in ftd.log().partition("keeps resetting")[2]
+    ftd.wait_state(driver, "online")
+
+
 def test_the_daemon_is_told_to_stop(motor):
     motor.connect()
     motor.start()

@@ -128,7 +128,8 @@ def test_the_emergency_stop_ends_a_drive_to_a_destination(bench):
     assert sim.get(DEVICE, "destination2") == far
     assert "would move" in refusal(ftd.rpc, "io.reset", channels=["C2"]).message
     ftd.call("estop.engage")
-    sim.wait_value(DEVICE, "destination2", lambda destination: destination < far // 2)
+    assert sim.get(DEVICE, "destination2") < far // 2
+    assert motor_commands(sim) == (0, 1)
 
 
 def test_a_run_ends_on_a_count(bench):

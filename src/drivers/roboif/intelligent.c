@@ -132,7 +132,7 @@ static void conclude(struct link *link, struct intelligent *self)
     } else if (outcome == DIALOG_SILENT) {
         /* Whatever we sent now might complete the request: the watchdog stops the outputs. */
         link_count_timeout(link);
-        units_lose_silent(link, link->state == LINK_ONLINE, expected);
+        units_lose_silent(link, self->fed_at != 0, expected);
     } else if (outcome == DIALOG_ODD || !take_exchange(link, self)) {
         take_fault(link, self);
     }

@@ -99,6 +99,8 @@ void units_lose_silent(struct link *link, bool answered_before, const char *expe
 {
     if (!answered_before)
         link_lose_unanswered(link, expected);
+    else if (link_count_reset(link))
+        link_lose_to_reset_loop(link, expected, "silence");
     else
         link_lose(link,
                   "the %s fell silent: expected %s, but nothing came, as after a reset or a "

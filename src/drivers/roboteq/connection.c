@@ -10,23 +10,14 @@
 /* Wider than between other commands, as no reply tells when one has arrived. */
 #define LAST_STOP_SPACING MSEC(20)
 #define REST_OF_BANNER MSEC(500)
-/* Resets this close belong to one loop, which is over only after a longer listening. */
-#define RESET_LOOP_SPACING SEC(3)
+/* Long enough to hear the next banner of a quick loop. */
 #define RESET_LOOP_LISTENING MSEC(700)
 
-enum { MAX_KNOCKS = 21, RESETS_THAT_LOOP = 3 };
-
-static bool resets_in_a_loop(const struct link *link)
-{
-    const struct roboteq *rq = rq_state(link);
-    return rq->lasting.resets >= RESETS_THAT_LOOP &&
-           link->now - rq->lasting.last_reset < RESET_LOOP_SPACING;
-}
+enum { MAX_KNOCKS = 21 };
 
 static void lose_to_reset_loop(struct link *link)
 {
-    link_lose(link, "the controller keeps resetting: expected replies, got its banner again and "
-                    "again; check its supply, which may be dipping");
+    link_lose_to_reset_loop(link, "replies", "its banner");
 }
 
 void rq_listen(struct link *link, usec_t duration)
@@ -34,25 +25,16 @@ void rq_listen(struct link *link, usec_t duration)
     struct roboteq *rq = rq_state(link);
     rq->phase = RQ_LISTENING;
     rq->phase_until =
-        link->now + later(duration, resets_in_a_loop(link) ? RESET_LOOP_LISTENING : 0);
+        link->now + later(duration, link_resets_in_a_loop(link) ? RESET_LOOP_LISTENING : 0);
     rq->wire.state = RQ_IDLE;
     rq->step = 0;
-    rq->saw_banner = rq->saw_stream = false;
+    rq->saw_banner = rq->saw_stream = rq->entered = false;
 }
 
 static void end_listening(struct link *link)
 {
-    if (rq_state(link)->phase == RQ_LISTENING && !resets_in_a_loop(link))
+    if (rq_state(link)->phase == RQ_LISTENING && !link_resets_in_a_loop(link))
         rq_state(link)->phase_until = link->now;
-}
-
-static void count_reset(struct link *link)
-{
-    struct roboteq *rq = rq_state(link);
-    if (link->now - rq->lasting.last_reset >= RESET_LOOP_SPACING)
-        rq->lasting.resets = 0;
-    rq->lasting.resets += rq->lasting.resets < RESETS_THAT_LOOP;
-    rq->lasting.last_reset = link->now;
 }
 
 static void hear_banner(struct link *link)
@@ -60,9 +42,10 @@ static void hear_banner(struct link *link)
     struct roboteq *rq = rq_state(link);
     bool requested = rq->resetting && rq->phase == RQ_LISTENING && !rq->saw_banner;
     link_note(link, "banner");
-    if (!requested)
-        count_reset(link);
-    if (!requested && resets_in_a_loop(link)) {
+    if (!requested && !rq->lasting.banner_due)
+        link_count_reset(link);
+    rq->lasting.banner_due = false;
+    if (!requested && link_resets_in_a_loop(link)) {
         lose_to_reset_loop(link);
     } else if (!requested && (link->state != LINK_CONNECTING || rq->phase == RQ_LEAVING)) {
         link_lose(link, "the controller was reset: expected a reply, got its banner; check its "
@@ -98,6 +81,8 @@ static void hear_line_while_entering(struct link *link, const char *line)
             end_listening(link);
     } else if (ok || !line[0] || strcmp(line, rq_read(RQ_PARAMETERS, RQ_AT_INPUT_MODE).text) == 0) {
         link_note(link, "serial mode");
+        rq->entered = true;
+        rq->lasting.banner_due = false;
         rq_wire_drain(link);
         rq_begin_survey(link);
     }
@@ -142,7 +127,7 @@ static bool heard_only_text(const struct link *link)
 
 static void give_up_knocking(struct link *link)
 {
-    if (resets_in_a_loop(link))
+    if (link_resets_in_a_loop(link))
         lose_to_reset_loop(link);
     else if (rq_state(link)->saw_stream && heard_only_text(link))
         link_lose(link, "the controller does not enter serial mode: expected OK after ten carriage "
@@ -161,8 +146,8 @@ usec_t rq_enter_serial_mode(struct link *link)
     if (link->now < rq->phase_until)
         return rq->phase_until;
     if (rq->step == MAX_KNOCKS) {
-        give_up_knocking(link);
-        return NEVER;
+        rq_leave(link, NULL);
+        return rq_send_last_stops(link);
     }
     struct rq_instruction knock = {0};
     if (rq->step == 0)
@@ -187,29 +172,59 @@ void rq_leave(struct link *link, const char *reason)
     rq->wire.state = RQ_IDLE;
 }
 
-static void lose(struct link *link)
+/* A reset begins with silence, and its banner may come while the port is closed. */
+static void lose_unanswered(struct link *link)
 {
     struct roboteq *rq = rq_state(link);
     char expected[40];
     text_format(expected, sizeof expected, "a reply to %s", rq->wire.instruction.text);
-    if (!rq->farewell) {
+    rq->lasting.banner_due = link->heard < LINK_SAMPLE_SIZE; /* a reply or banner, cut off */
+    if (rq->lasting.banner_due && link_count_reset(link))
+        link_lose_to_reset_loop(link, expected, "silence");
+    else
         link_lose_unanswered(link, expected);
-        return;
+}
+
+static void lose(struct link *link)
+{
+    struct roboteq *rq = rq_state(link);
+    if (rq->farewell) {
+        link_lose(link, "%s", rq->farewell);
+        link->reason_format = rq->farewell;
+    } else if (rq->entered) {
+        lose_unanswered(link);
+    } else {
+        give_up_knocking(link);
     }
-    link_lose(link, "%s", rq->farewell);
-    link->reason_format = rq->farewell;
+}
+
+static bool may_be_on(const struct link *link, int index)
+{
+    const struct rq_output *output = &rq_state(link)->outputs[index];
+    return !output->absent && output->has != 0;
+}
+
+void rq_remember_owed_stops(struct link *link)
+{
+    for (int index = 0; index < RQ_SERVO1; index++) {
+        if (may_be_on(link, index) && (index >= RQ_MOTORS || rq_motor(link, index)->zero_is_safe))
+            rq_state(link)->lasting.owed_stops[index] = true;
+    }
 }
 
 static bool needs_last_stop(const struct link *link, int index)
 {
-    const struct rq_output *output = &rq_state(link)->outputs[index];
+    const struct roboteq *rq = rq_state(link);
+    if (rq->lasting.owed_stops[index])
+        return true;
     if (index < RQ_MOTORS)
-        return rq_motor(link, index)->zero_is_safe;
-    return link->state == LINK_ONLINE && !output->absent && output->has != 0;
+        return rq->entered && rq_motor(link, index)->zero_is_safe;
+    return link->state == LINK_ONLINE && may_be_on(link, index);
 }
 
 /*
  * The knocks of each later try will feed the watchdog, so it cannot be left to stop the motors.
+ * Those tries end here too, not begin: a controller that answers is asked for its modes first.
  * Each motor's stop goes twice, since a half line may spoil it; and the wait after the last one
  * lets it out before the port is closed.
  */

@@ -193,6 +193,20 @@ static void vet(const struct link *link, struct job *job)
     }
 }
 
+/* A reset makes 0 the target of a position channel, and so does an apply that selects the mode. */
+static void vet_reload(const struct link *link, struct job *job)
+{
+    enum rq_step_kind kind = script_of(job)->steps[0].kind;
+    for (int i = 0; i < RQ_MOTORS && !link->settings.options[RQ_OPTION_POSITION]; i++) {
+        bool zeroes = kind == RQ_STEP_RESET || (kind == RQ_STEP_APPLY && !link->channels[i].holds);
+        if (zeroes && rq_mode_after_reset(link, i) & RQ_MODE_POSITION)
+            error_set(&job->error, ERROR_UNSUPPORTED,
+                      "This would drive M%d to 0, since its stored mode is position mode: set "
+                      "position = yes in the device's configuration, or another motor_mode",
+                      i + 1);
+    }
+}
+
 static void begin(struct link *link, struct job *job)
 {
     struct roboteq *rq = rq_state(link);
@@ -200,8 +214,10 @@ static void begin(struct link *link, struct job *job)
     rq->job = (struct rq_job_state){link->now + JOB_TIMEOUT, job->counters};
     if (job->kind != JOB_RESET_COUNTERS)
         script_of(job)->model = rq->model;
-    if (job->flags & JOB_PAUSES)
+    if (job->flags & JOB_PAUSES) {
         rq_hold_sent_away(link);
+        vet_reload(link, job);
+    }
     vet(link, job);
 }
 

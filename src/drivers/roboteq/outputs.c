@@ -3,7 +3,7 @@
 
 /* To hold a motor: read where it is, make that an encoder's destination, command the target. */
 enum { HOLD_READ, HOLD_SET_DESTINATION, HOLD_COMMAND };
-enum { REJECTIONS_THAT_PROVE_ABSENCE = 2, MAX_REJECTED_HOLDS = 3 };
+enum { REJECTIONS_THAT_PROVE_ABSENCE = 2, MAX_FAILED_HOLDS = 3 };
 
 static bool is_motor(int index)
 {
@@ -90,15 +90,29 @@ void rq_take_refusal(struct link *link)
                        "got -; check that it is a Roboteq AX500, AX1500, AX2550, AX2850 or AX3500");
 }
 
+/* Counted apart, since the good reply to each new read ends the link's row of failures. */
+static void count_failed_hold(struct link *link, int index)
+{
+    if (++rq_state(link)->outputs[index].rejections >= MAX_FAILED_HOLDS)
+        rq_leave(link, "the controller refuses to hold a motor in position mode: expected +, got - "
+                       "or no sound reply; check the cable, and that its firmware is 1.7 or later");
+}
+
 static void take_confirmation(struct link *link, enum rq_outcome outcome, int index)
 {
     struct roboteq *rq = rq_state(link);
     struct rq_output *output = &rq->outputs[index];
     if (is_motor(index))
         allow_for_delay(link, rq_motor(link, index));
+    if (outcome != RQ_ANSWERED && output->sending == VALUE_UNKNOWN) {
+        count_failed_hold(link, index);
+        return;
+    }
     if (outcome == RQ_FAILED)
         return;
     if (outcome == RQ_ANSWERED) {
+        if (is_motor(index))
+            rq_motor(link, index)->sent_away = false;
         output->has = output->sending;
         output->rejections = 0;
         link_confirm_channel(link, &rq->wire.exchange, index);
@@ -130,7 +144,6 @@ static void write_output(struct link *link, int index, int value)
         motor->earliest = link->now + RQ_MOTOR_SPACING;
         motor->used = link->channels[index].holds;
         motor->hold_step = HOLD_READ;
-        motor->sent_away = false;
         rq->lasting.driven = rq->lasting.driven || value != 0;
     }
     struct rq_instruction command = rq_output_command(index, value);
@@ -142,12 +155,9 @@ static void take_hold_step(struct link *link, enum rq_outcome outcome, int index
 {
     struct rq_motor *motor = rq_motor(link, index);
     if (outcome != RQ_ANSWERED) {
+        if (outcome == RQ_REJECTED || motor->hold_step != HOLD_READ)
+            count_failed_hold(link, index);
         motor->hold_step = HOLD_READ;
-        /* Counted apart, since the good reply to each new read ends the link's row of failures. */
-        if (outcome == RQ_REJECTED &&
-            ++rq_state(link)->outputs[index].rejections == MAX_REJECTED_HOLDS)
-            rq_leave(link, "the controller refuses to hold a motor in position mode: expected +, "
-                           "got -; check that its firmware is 1.7 or later");
     } else if (motor->mode & RQ_MODE_ENCODER) {
         motor->hold_target = 0; /* no distance from the destination */
         motor->hold_step++;

@@ -1,6 +1,8 @@
 /* The driver's tables, and its entry points. */
 #include "drivers/roboteq/roboteq.h"
 
+#include <string.h>
+
 #include "drivers/roboteq/state.h"
 
 #define FIRST_LISTENING MSEC(250)
@@ -96,6 +98,7 @@ static bool declare(struct link *link, struct error *error)
 static void start(struct link *link)
 {
     struct roboteq *rq = rq_state(link);
+    rq_remember_owed_stops(link);
     *rq = (struct roboteq){.quickest_command = NEVER, .lasting = rq->lasting};
     /* It has neither a name nor a serial number, so only the adapter's can match. */
     if (link_identify(link, NULL, NULL))
@@ -125,6 +128,8 @@ static void leave_if_watchdog_expired(struct link *link)
     if (link->now < watchdog_deadline(link))
         return;
     bool mute = wire->state == RQ_AWAITING && wire->heard_at <= wire->sent_at;
+    if (mute)
+        link_mark_overdue(link, wire->instruction.text, strlen(wire->instruction.text));
     rq_leave(link,
              mute ? NULL
                   : "nothing was sent for so long that the controller's watchdog has stopped the "
@@ -177,6 +182,7 @@ static void follow_owner(struct link *link)
     if (link->halt)
         rq_hold_sent_away(link);
     link->halt = link->stop_program = false;
+    link->critical_life = rq_critical_life(link);
     if (link->settled < link->settings_serial)
         rq_publish_inputs(link);
     if (link->state == LINK_ONLINE && rq_state(link)->phase == RQ_RUNNING)
@@ -190,6 +196,7 @@ static usec_t advance(struct link *link)
     follow_owner(link);
     while (next <= link->now && link->state != LINK_DOWN)
         next = act(link);
+    link->roams = rq_motor(link, RQ_M1)->sent_away || rq_motor(link, RQ_M2)->sent_away;
     return earlier(next, watchdog_deadline(link));
 }
 

@@ -16,6 +16,9 @@
 /* An input this old goes ahead of subscribed ones, so that it does not expire. */
 #define NEGLECTED_AGE MSEC(1300)
 
+/* The longest query, behind an adapter that holds each reply back for 16 ms. */
+#define SLOW_EXCHANGE MSEC(30)
+
 enum { WATCHED_WEIGHT = 4, NONE = -1 };
 
 static usec_t age(const struct link *link, int poll)
@@ -52,6 +55,13 @@ static struct critical find_critical(const struct link *link)
         }
     }
     return critical;
+}
+
+/* A round of them, two other instructions, and then as overdue as any reply may be. */
+usec_t rq_critical_life(const struct link *link)
+{
+    usec_t exchange = SLOW_EXCHANGE + link->settings.options[RQ_OPTION_INSTRUCTION_GAP];
+    return (find_critical(link).count + 2) * exchange + link->settings.timeout;
 }
 
 static int most_deserving_poll(const struct link *link)

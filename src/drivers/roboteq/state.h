@@ -117,7 +117,7 @@ struct rq_motor {
     int mode;          /* RQ_MODE_ bits */
     bool zero_is_safe; /* now, and also if the controller has been reset unseen */
     bool used;         /* in position mode, by us: it is to be held after each connection */
-    bool sent_away;    /* to an encoder destination, with no lease to end */
+    bool sent_away;    /* to an encoder destination, and no command has been confirmed since */
     usec_t earliest;   /* for its next command */
     int hold_step;
     int hold_target;
@@ -130,7 +130,7 @@ struct rq_output {
     int64_t has;     /* confirmed; VALUE_UNKNOWN if it holds or has never been written */
     int64_t sending; /* what `has` becomes on an answer */
     usec_t sent_at;
-    int rejections;
+    int rejections; /* in a row; of a hold, its failures of any kind */
     bool absent;
 };
 
@@ -163,6 +163,7 @@ struct roboteq {
     bool saw_banner, saw_stream;
     bool resetting; /* on request, so a banner is no fault */
     bool closing;
+    bool entered;         /* serial mode, on this connection */
     const char *farewell; /* why it is leaving; NULL if for want of replies */
 
     struct rq_wire wire;
@@ -181,9 +182,9 @@ struct roboteq {
     struct {
         struct rq_motor motors[RQ_MOTORS];
         int facts[RQ_FACTS];
-        bool driven; /* a motor has run since safe values were last written to all */
-        int resets;  /* in quick succession */
-        usec_t last_reset;
+        bool driven;                /* a motor has run since safe values were last written to all */
+        bool owed_stops[RQ_SERVO1]; /* left on by an earlier connection, and 0 was safe then */
+        bool banner_due;            /* of a reset that has been counted by its silence */
     } lasting;
 };
 
@@ -216,6 +217,8 @@ usec_t rq_enter_serial_mode(struct link *link);
 /* Loses the link, after sending stops in case the controller still hears. NULL: it is mute. */
 void rq_leave(struct link *link, const char *reason);
 usec_t rq_send_last_stops(struct link *link);
+/* Call before a connection is forgotten. */
+void rq_remember_owed_stops(struct link *link);
 
 /* survey.c: from serial mode to online. */
 
@@ -226,6 +229,7 @@ usec_t rq_survey(struct link *link);
 
 /* The RQ_MODE_ bits that a stored motor mode gives a channel. */
 int rq_stored_channel_mode(int motor_mode, int motor);
+int rq_mode_after_reset(const struct link *link, int motor);
 const char *rq_channel_mode_name(int mode);
 bool rq_is_mixed(int motor_mode);
 const char *rq_input_mode_name(int mode);
@@ -268,6 +272,8 @@ void rq_set_counter(struct link *link, int encoder, int32_t count);
 
 /* Sends an instruction and returns link->now, or returns when to ask again. */
 usec_t rq_schedule(struct link *link, bool job_waits);
+/* How long the reading of an input that an interlock or a run depends on may be trusted. */
+usec_t rq_critical_life(const struct link *link);
 
 /* jobs.c */
 

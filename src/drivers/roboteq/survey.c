@@ -77,6 +77,12 @@ static void take_fact(struct link *link, enum rq_outcome outcome, int fact)
                        "got another value each time; check that the cable is sound");
 }
 
+static void forget_readings(struct roboteq *rq)
+{
+    for (int poll = 0; poll < RQ_POLLS; poll++)
+        rq->polls[poll].read = false;
+}
+
 void rq_begin_survey(struct link *link)
 {
     struct roboteq *rq = rq_state(link);
@@ -84,8 +90,7 @@ void rq_begin_survey(struct link *link)
     rq->step = rq->tries = 0;
     for (int i = 0; i < RQ_MOTORS; i++)
         rq_motor(link, i)->zero_is_safe = false;
-    for (int poll = 0; poll < RQ_POLLS; poll++)
-        rq->polls[poll].read = false;
+    forget_readings(rq);
 }
 
 static bool ask_next_fact(struct link *link)
@@ -129,9 +134,13 @@ usec_t rq_survey(struct link *link)
     }
     if (ask_next_fact(link) || ask_first_reading(link))
         return link->now;
+    link_set_online(link);
+    if (link->state != LINK_ONLINE) {
+        forget_readings(rq);
+        return link->now;
+    }
     rq->phase = RQ_RUNNING;
     rq->last_query_turn = link->now;
-    link_set_online(link);
     rq_publish_inputs(link);
     return link->now;
 }

@@ -23,6 +23,11 @@ int rq_stored_channel_mode(int motor_mode, int motor)
     return kinds[motor_mode & MOTOR_MODE_BITS][motor] | (encoder ? RQ_MODE_ENCODER : 0);
 }
 
+int rq_mode_after_reset(const struct link *link, int motor)
+{
+    return rq_stored_channel_mode(stored(link, RQ_STORED_MODE), motor);
+}
+
 const char *rq_channel_mode_name(int mode)
 {
     bool encoder = mode & RQ_MODE_ENCODER;
@@ -71,7 +76,7 @@ static void adopt_motor_mode(struct link *link, int index)
 {
     struct roboteq *rq = rq_state(link);
     struct rq_motor *motor = rq_motor(link, index);
-    int after_reset = rq_stored_channel_mode(stored(link, RQ_STORED_MODE), index);
+    int after_reset = rq_mode_after_reset(link, index);
     int in_ram = rq->lasting.facts[RQ_CHANNEL_MODE1 + index];
     int mode = in_ram == RQ_ABSENT ? after_reset : in_ram;
     bool position = mode & RQ_MODE_POSITION;
@@ -96,8 +101,10 @@ void rq_adopt_modes(struct link *link)
         return;
     for (int index = 0; index < RQ_MOTORS; index++)
         adopt_motor_mode(link, index);
-    for (int index = 0; index < RQ_SERVO1; index++)
+    for (int index = 0; index < RQ_SERVO1; index++) {
         rq_state(link)->outputs[index] = (struct rq_output){.has = VALUE_UNKNOWN};
+        rq_state(link)->lasting.owed_stops[index] = false;
+    }
     rq_doubt_outputs(link);
 }
 

@@ -102,6 +102,13 @@ static void fail(struct link *link, bool may_retry)
         rq_leave(link, NULL);
 }
 
+static void time_out(struct link *link)
+{
+    const char *echo = rq_state(link)->wire.instruction.text;
+    link_mark_overdue(link, echo, strlen(echo));
+    fail(link, link_count_timeout(link));
+}
+
 void rq_wire_take_line(struct link *link, const char *line)
 {
     struct rq_wire *wire = &rq_state(link)->wire;
@@ -168,7 +175,7 @@ usec_t rq_wire_advance(struct link *link)
         else if (is_ignored(wire))
             conclude(link, RQ_IGNORED);
         else
-            fail(link, link_count_timeout(link));
+            time_out(link);
     }
     return wire->free_at;
 }

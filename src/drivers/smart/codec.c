@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/memory.h"
 
-enum { COMMAND_AT = 2, LENGTH_AT = 6 };
+enum { COMMAND_AT = 2 };
 enum { SIGNED_BYTE = 0x03, INFO_SIZE = 7, INPUT_RECORD = 4, BUTTON_RECORD = 2 };
 
 static const uint8_t start_bytes[] = {0x5a, 0xa5};
@@ -23,7 +23,7 @@ struct smart_frame smart_request(uint32_t command)
 static void add_record(struct smart_frame *frame, const uint8_t *record, size_t size)
 {
     smart_collect(frame, record, size);
-    put_be16(frame->bytes + LENGTH_AT, (uint16_t)(frame->size - SMART_HEADER_SIZE));
+    put_be16(frame->bytes + SMART_LENGTH_AT, (uint16_t)(frame->size - SMART_HEADER_SIZE));
 }
 
 /* With its sign extended, the value is right whether the firmware reads 8 bits or 16. */
@@ -69,7 +69,7 @@ void smart_collect(struct smart_frame *reply, const uint8_t *bytes, size_t size)
 
 static size_t payload_size(const struct smart_frame *reply)
 {
-    return get_be16(reply->bytes + LENGTH_AT);
+    return get_be16(reply->bytes + SMART_LENGTH_AT);
 }
 
 enum smart_progress smart_progress(const struct smart_frame *reply)

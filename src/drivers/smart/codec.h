@@ -18,7 +18,7 @@
 #define SMART_GENERIC_REPLY UINT32_C(0x9c0009a5)
 
 enum { SMART_MOTORS = 2, SMART_INPUTS = 4, SMART_LEDS = 3 };
-enum { SMART_HEADER_SIZE = 8, SMART_MAX_FRAME = 40 };
+enum { SMART_LENGTH_AT = 6, SMART_HEADER_SIZE = 8, SMART_MAX_FRAME = 40 };
 
 /* What an input measures. The last four read 1 while the comparison with a threshold holds. */
 enum {

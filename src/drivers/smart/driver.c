@@ -31,7 +31,7 @@ static bool take_info(struct link *link, struct session *session)
     session->step = STEP_KEPT;
     if (session->identified || !link_identify(link, NULL, NULL))
         return true;
-    session->identified = true;
+    session->identified = session->met = true;
     link_heard_reply(link);
     link_set_info(link, 0, "model", "%s", link->driver->product);
     link_set_info(link, 0, "firmware", "%s", info.firmware);
@@ -83,7 +83,7 @@ static void await(const struct link *link, struct session *session)
 static void start(struct link *link)
 {
     struct session *session = link->driver_state;
-    *session = (struct session){session->leds_lit, .motors_due = ALL_MOTORS};
+    *session = (struct session){session->leds_lit, session->met, .motors_due = ALL_MOTORS};
 }
 
 static void receive(struct link *link, const uint8_t *bytes, size_t size)
@@ -107,7 +107,7 @@ static void receive(struct link *link, const uint8_t *bytes, size_t size)
 
 static void give_up(struct link *link, struct session *session, enum task task, int status)
 {
-    if (session->identified)
+    if (session->met)
         smart_send_off(link);
     if (status >= 0) {
         link_lose(link,
@@ -118,7 +118,10 @@ static void give_up(struct link *link, struct session *session, enum task task, 
     }
     char expected[80];
     snprintf(expected, sizeof expected, "5A A5 and the reply to \"%s\"", tasks[task]->note);
-    link_lose_unanswered(link, expected);
+    if (session->identified && status == STATUS_SILENT && link_count_reset(link))
+        link_lose_to_reset_loop(link, expected, "silence");
+    else
+        link_lose_unanswered(link, expected);
 }
 
 static void take_failure(struct link *link, struct session *session, enum task task, int status)
@@ -127,6 +130,10 @@ static void take_failure(struct link *link, struct session *session, enum task t
     session->strikes[task]++;
     if (tasks[task]->miss && tasks[task]->miss(link, session, status))
         return;
+    if (status == STATUS_SILENT) {
+        struct smart_frame start = smart_request(session->command);
+        link_mark_overdue(link, start.bytes, SMART_LENGTH_AT);
+    }
     bool may_retry =
         status == STATUS_SILENT ? link_count_timeout(link) : link_count_bad_reply(link);
     if (!may_retry || session->strikes[task] >= STRIKES_THAT_LOSE)

@@ -139,6 +139,19 @@ static bool count_reading(const struct link *link, struct input_state *state, ui
     return agrees || link->now < state->configured_at + TIMEOUTS_TO_SETTLE * link->settings.timeout;
 }
 
+static void lose_to_reset(struct link *link, const struct input_state *state,
+                          const struct smart_inputs *inputs, int input)
+{
+    smart_send_off(link);
+    if (link_count_reset(link))
+        link_lose_to_reset_loop(link, "its inputs as they were configured", "other modes");
+    else
+        link_lose(link,
+                  "the controller has lost its configuration, as after a reset: expected I%d in "
+                  "mode %02X, got mode %02X and the value %d; check its 9 V supply",
+                  input + 1, state->config.kind, inputs->kinds[input], inputs->values[input]);
+}
+
 /* Once may be a damaged byte. Twice is a reset, after which no output may simply go on. */
 static bool check_config(struct link *link, struct session *session,
                          const struct smart_inputs *inputs)
@@ -147,13 +160,8 @@ static bool check_config(struct link *link, struct session *session,
         struct input_state *state = &session->inputs[input];
         if (count_reading(link, state, inputs->kinds[input], inputs->values[input]))
             continue;
-        if (session->config_doubted) {
-            smart_send_off(link);
-            link_lose(link,
-                      "the controller has lost its configuration, as after a reset: expected I%d "
-                      "in mode %02X, got mode %02X and the value %d; check its 9 V supply",
-                      input + 1, state->config.kind, inputs->kinds[input], inputs->values[input]);
-        }
+        if (session->config_doubted)
+            lose_to_reset(link, state, inputs, input);
         session->config_doubted = true;
         return false;
     }

@@ -47,7 +47,9 @@ struct input_state {
 };
 
 struct session {
-    bool leds_lit; /* or they may be; this alone outlasts a connection */
+    /* These two outlast a connection. */
+    bool leds_lit; /* or they may be */
+    bool met;      /* the controller, so it may have a motor running */
 
     /* The wire. */
     enum task task;

@@ -113,7 +113,8 @@ START_TEST(an_interface_that_keeps_resetting_stays_offline_with_what_was_expecte
         await_frame("run state");
         rig_fault(rig, (struct fault){FAULT_RESET});
         await_loss();
-        ASSERT_SAYS(rig->last_loss, "expected FC and the run state, but nothing came");
+        ASSERT_SAYS(rig->last_loss, round < 2 ? "expected FC and the run state, but nothing came"
+                                              : "expected FC and the run state, got silence");
     }
     ASSERT_SIM("exchanges", 0);
 }

@@ -95,6 +95,64 @@ START_TEST(a_link_that_works_one_way_carries_last_stops)
     assert_lost_and_safe(rig, "silent");
 }
 
+START_TEST(each_try_to_reconnect_carries_the_stops_that_were_lost)
+{
+    struct rig *rig = driving("input_mode=1");
+    rig_fault(rig, (struct fault){FAULT_SILENCE});
+    RIG_AWAIT(rig, rig->losses == 2);
+    ck_assert_int_eq(rig_sim_get(rig, "M1"), 50);
+    rig_fault(rig, (struct fault){FAULT_CLEAR});
+    rig_fault(rig, (struct fault){FAULT_SILENCE, TO_HOST});
+    RIG_AWAIT(rig, rig->losses == 3);
+    ck_assert_int_eq(rig_sim_get(rig, "M1") | rig_sim_get(rig, "M2") | rig_sim_get(rig, "out_c"),
+                     0);
+    ASSERT_CONTAINS(rig->last_loss, "silent");
+    rig_destroy(rig);
+}
+
+START_TEST(a_stop_that_is_owed_does_not_reach_a_controller_that_is_now_in_position_mode)
+{
+    struct rig *rig = driving("input_mode=2");
+    rig_fault(rig, (struct fault){FAULT_UNPLUG});
+    RIG_AWAIT(rig, rig->losses == 1);
+    rig_sim_set(rig, "motor_mode", 3);
+    rig_fault(rig, (struct fault){FAULT_RESET});
+    rig_fault(rig, (struct fault){FAULT_PLUG});
+    rig_forget(rig);
+    rig_await_online(rig);
+    rig_fault(rig, (struct fault){FAULT_SILENCE, TO_HOST});
+    rig_run(rig, SEC(3));
+    ck_assert_int_eq(count_sent(rig, "!A") + count_sent(rig, "!B"), 0);
+    rig_destroy(rig);
+}
+
+START_TEST(late_replies_are_not_called_noise)
+{
+    struct rig *rig = roboteq_online(_i ? "timeout=10s" : NULL, NULL);
+    await_sent(rig, "?e");
+    rig_fault(rig, (struct fault){FAULT_LATE, TO_HOST, .duration = MSEC(_i ? 1000 : 400)});
+    RIG_AWAIT_WITHIN(rig, SEC(2), rig->losses == 1);
+    ASSERT_CONTAINS(rig->last_loss, "come late");
+    rig_destroy(rig);
+}
+
+START_TEST(a_reading_that_a_condition_rests_on_is_soon_too_old)
+{
+    struct rig *rig = roboteq_online(NULL, "in_f=1");
+    struct channel_set critical = {0};
+    channels_add(&critical, rig_channel(rig, "in_f"));
+    if (_i)
+        link_set_critical(rig->link, &critical);
+    rig_run(rig, MSEC(500));
+    rig_stall(rig, MSEC(200));
+    link_receive(rig->link, rig_now(rig), NULL, 0);
+    if (!_i)
+        link_set_critical(rig->link, &critical);
+    ck_assert(rig_read(rig, "in_f") == VALUE_UNKNOWN && rig_read(rig, "supply") > 0);
+    RIG_AWAIT_WITHIN(rig, MSEC(150), rig_read(rig, "in_f") == 1);
+    rig_destroy(rig);
+}
+
 START_TEST(a_stall_as_long_as_the_watchdog_loses_the_link)
 {
     struct rig *rig = driving(_i ? "watchdog_resumes=1" : "watchdog=5s");
@@ -196,6 +254,11 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_banner_at_any_byte_loses_the_link_at_once);
     tcase_add_test(tcase, a_reset_is_noticed_though_its_banner_is_damaged);
     tcase_add_test(tcase, a_link_that_works_one_way_carries_last_stops);
+    tcase_add_test(tcase, each_try_to_reconnect_carries_the_stops_that_were_lost);
+    tcase_add_test(tcase,
+                   a_stop_that_is_owed_does_not_reach_a_controller_that_is_now_in_position_mode);
+    tcase_add_loop_test(tcase, late_replies_are_not_called_noise, 0, 2);
+    tcase_add_loop_test(tcase, a_reading_that_a_condition_rests_on_is_soon_too_old, 0, 2);
     tcase_add_loop_test(tcase, a_stall_as_long_as_the_watchdog_loses_the_link, 0, 2);
     tcase_add_test(tcase, a_longer_watchdog_allows_a_longer_stall);
     tcase_add_test(tcase, a_long_timeout_does_not_outlast_the_watchdog);

@@ -162,12 +162,12 @@ START_TEST(a_new_motor_mode_is_in_force_and_known_when_the_call_returns)
 
 START_TEST(a_mode_in_ram_lasts_until_the_flash_is_applied)
 {
-    struct rig *rig = roboteq_online(NULL, "motor_mode=3");
+    struct rig *rig = roboteq_online("position=yes", "motor_mode=3");
     member(rig_call(rig, SET, "{'name':'mode1','value':0}"), "value");
-    ck_assert_ptr_null(rig->link->channels[0].refusal);
+    ck_assert(!rig->link->channels[0].holds);
     set_confirmed(rig, "M1", 10);
     member(rig_call(rig, "roboteq.parameter.apply", "{}"), "");
-    ck_assert_ptr_nonnull(rig->link->channels[0].refusal);
+    ck_assert(rig->link->channels[0].holds);
     ck_assert_str_eq(info_text(rig, "M1_mode"), "position by analog input");
     rig_destroy(rig);
 }
@@ -257,6 +257,34 @@ START_TEST(a_drive_to_a_destination_ends_with_a_stop_of_any_kind)
     rig_destroy(rig);
 }
 
+START_TEST(a_motor_roams_until_its_hold_is_confirmed)
+{
+    struct rig *rig = roboteq_online("position=yes", "motor_mode=195");
+    member(rig_call(rig, DESTINATION, "{'encoder':2,'value':1000000}"), "");
+    ck_assert(rig->link->roams);
+    rig->link->halt = true;
+    await_sent(rig, "!B00");
+    ck_assert(rig->link->roams);
+    RIG_AWAIT_WITHIN(rig, MSEC(20), !rig->link->roams);
+    ck_assert_int_eq(rig_sim_get(rig, "M2_commands"), 1);
+    rig_destroy(rig);
+}
+
+START_TEST(no_reload_sends_a_position_channel_to_zero_unless_positions_are_allowed)
+{
+    struct rig *rig = roboteq_online(NULL, "motor_mode=2");
+    ASSERT_CONTAINS(rig_call(rig, "roboteq.reset", "{'force':true}")->error.message, "M2 to 0");
+    member(rig_call(rig, "roboteq.parameter.apply", "{}"), "");
+    member(rig_call(rig, SET, "{'name':'mode2','value':0}"), "");
+    ck_assert_ptr_null(rig->link->channels[1].refusal);
+    ASSERT_CONTAINS(rig_call(rig, "roboteq.parameter.apply", "{}")->error.message, "M2 to 0");
+    ck_assert_int_eq(count_sent(rig, "%"), 0);
+    ck_assert_int_eq(count_sent(rig, "^FF"), 1);
+    member(rig_call(rig, SET, "{'name':'motor_mode','value':0,'force':true}"), "");
+    member(rig_call(rig, "roboteq.reset", "{'force':true}"), "");
+    rig_destroy(rig);
+}
+
 START_TEST(a_new_time_base_keeps_the_rate_true)
 {
     struct rig *rig = roboteq_online("speed2.mode=rate", "push2=10000");
@@ -301,6 +329,8 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_read_that_is_damaged_each_time_ends_with_an_error);
     tcase_add_test(tcase, a_counter_that_a_position_depends_on_is_not_reset);
     tcase_add_loop_test(tcase, a_drive_to_a_destination_ends_with_a_stop_of_any_kind, 0, 3);
+    tcase_add_test(tcase, a_motor_roams_until_its_hold_is_confirmed);
+    tcase_add_test(tcase, no_reload_sends_a_position_channel_to_zero_unless_positions_are_allowed);
     tcase_add_test(tcase, a_new_time_base_keeps_the_rate_true);
     tcase_add_loop_test(tcase, a_job_that_is_cancelled_or_closed_at_any_moment_winds_down, 0, 2);
     return suite;

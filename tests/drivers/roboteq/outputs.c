@@ -161,6 +161,19 @@ START_TEST(a_hold_that_is_refused_loses_the_link)
     rig_destroy(rig);
 }
 
+START_TEST(a_hold_that_is_never_answered_loses_the_link)
+{
+    struct rig *rig = travelling(position_modes[_i]);
+    rig_command(rig, _i ? "M1" : "M2", VALUE_UNKNOWN);
+    for (int tries = 0; tries < 3; tries++) {
+        await_sent(rig, _i ? "!Q7" : "!B");
+        rig_fault(rig, (struct fault){FAULT_SILENCE, TO_HOST, .duration = MSEC(50)});
+    }
+    RIG_AWAIT_WITHIN(rig, SEC(1), rig->losses == 1);
+    ASSERT_CONTAINS(rig->last_loss, "refuses to hold");
+    rig_destroy(rig);
+}
+
 START_TEST(closing_waits_for_a_motor_that_a_lost_link_left_running)
 {
     struct rig *rig = roboteq_online(NULL, "input_mode=1");
@@ -187,6 +200,7 @@ Suite *test_suite(void)
     ADD_LOOP(tcase, a_position_is_held_after_a_lost_link_and_never_blindly, position_modes);
     tcase_add_loop_test(tcase, a_hold_survives_any_lost_byte, 0, 2);
     tcase_add_test(tcase, a_hold_that_is_refused_loses_the_link);
+    tcase_add_loop_test(tcase, a_hold_that_is_never_answered_loses_the_link, 0, 2);
     tcase_add_test(tcase, closing_waits_for_a_motor_that_a_lost_link_left_running);
     return suite;
 }

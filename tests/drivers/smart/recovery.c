@@ -135,6 +135,30 @@ START_TEST(motors_are_stopped_before_a_half_dead_link_is_given_up)
     ASSERT_SAYS(rig->last_loss, _i ? "expected 5A A5" : "9 V supply");
 }
 
+START_TEST(each_try_to_reconnect_carries_a_stop)
+{
+    begin_online("smart", NULL, NULL);
+    drive("M2", 50);
+    rig_fault(rig, (struct fault){FAULT_SILENCE});
+    await_loss();
+    rig_run(rig, MSEC(10));
+    ASSERT_SIM("M2", 50);
+    rig_fault(rig, (struct fault){FAULT_CLEAR});
+    rig_fault(rig, (struct fault){FAULT_SILENCE, TO_HOST});
+    await_loss();
+    rig_run(rig, MSEC(10));
+    ASSERT_SIM("M2", 0);
+}
+
+START_TEST(late_replies_are_not_called_noise)
+{
+    begin_online("smart", NULL, "buttons=refused,io_cycle_records=5");
+    await_frame("run an I/O cycle");
+    rig_fault(rig, (struct fault){FAULT_LATE, TO_HOST, .duration = MSEC(300)});
+    await_loss();
+    ASSERT_SAYS(rig->last_loss, "come late");
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("smart recovery");
@@ -150,5 +174,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_next_frame_never_becomes_the_speed_of_a_short_one);
     tcase_add_test(tests, a_late_reply_does_not_confirm_a_stop);
     tcase_add_loop_test(tests, motors_are_stopped_before_a_half_dead_link_is_given_up, 0, 2);
+    tcase_add_test(tests, each_try_to_reconnect_carries_a_stop);
+    tcase_add_test(tests, late_replies_are_not_called_noise);
     return suite;
 }
