@@ -200,7 +200,8 @@ static bool read_other(struct device_config *config, const struct setting *setti
 static bool refuse_missing(const char *key, const struct setting *settings, size_t count,
                            const struct setting **culprit, struct error *error)
 {
-    for (*culprit = settings; *culprit < settings + count; ++*culprit) {
+    for (size_t i = 0; i < count; i++) {
+        *culprit = &settings[i];
         struct suggestion suggestion = {.typed = (*culprit)->key};
         suggestion_offer(&suggestion, key);
         if (suggestion.nearest[0] && suggestion.distance <= 2)
@@ -215,7 +216,8 @@ static bool read_key(struct device_config *config, const struct device_key *key,
                      const struct setting *settings, size_t count, const struct setting **culprit,
                      struct error *error)
 {
-    for (*culprit = settings; *culprit < settings + count; ++*culprit) {
+    for (size_t i = 0; i < count; i++) {
+        *culprit = &settings[i];
         if (strcasecmp((*culprit)->key, key->name) == 0)
             return key->read(config, (*culprit)->value, error);
     }

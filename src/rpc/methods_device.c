@@ -62,7 +62,8 @@ static json_t *describe_channel(const struct device *device, int index)
 static json_t *describe_info(const struct link *link)
 {
     json_t *all = must(json_object());
-    for (const struct link_info *info = link->info; info < link->info + link->info_count; info++) {
+    for (size_t i = 0; i < link->info_count; i++) {
+        const struct link_info *info = &link->info[i];
         char unit[16];
         text_format(unit, sizeof unit, "ext%d", info->unit);
         if (info->unit && !json_object_get(all, unit))
