@@ -1,7 +1,7 @@
 # Built only by `make bench-programs`, and never installed.
 bench_programs = bench/bare-loop bench/echo bench/listen bench/load bench/ping
 bench_common = bench/common.c bench/common.h
-EXTRA_PROGRAMS = $(bench_programs)
+EXTRA_PROGRAMS += $(bench_programs)
 bench_bare_loop_SOURCES = bench/bare_loop.c $(bench_common)
 bench_echo_SOURCES = bench/echo.c $(bench_common)
 bench_listen_SOURCES = bench/listen.c $(bench_common)

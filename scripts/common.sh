@@ -2,6 +2,9 @@
 # What the commands of ./run share. They run in the top folder.
 set -euo pipefail
 
+# shellcheck disable=SC2034 # the commands use it
+ASAN_CFLAGS='-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
+
 # Runs a command as root.
 as_root() {
     if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi

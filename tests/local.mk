@@ -20,10 +20,11 @@ include tests/daemon/local.mk
 include tests/client/local.mk
 include tests/sim/local.mk
 include tests/replay/local.mk
+include tests/fuzz/local.mk
 
 check_PROGRAMS += $(unit_tests)
 TESTS = $(unit_tests) tests/system/run.sh
 TEST_EXTENSIONS = .test .sh
 AM_TESTS_ENVIRONMENT = export FTD_BUILD='$(abs_builddir)' PYTHON='$(TEST_PYTHON)' \
 	FTD_VECTORS="$${FTD_VECTORS:-$(abs_srcdir)/../shared/vectors}";
-EXTRA_DIST += tests/system
+EXTRA_DIST += tests/system tests/soak
