@@ -17,7 +17,7 @@ dist_man_MANS =
 dist_doc_DATA =
 unit_tests =
 CLEANFILES =
-EXTRA_DIST = LICENSE README.md run scripts
+EXTRA_DIST = LICENSE README.md debian run scripts
 
 include src/base/local.mk
 include src/drivers/local.mk

@@ -28,9 +28,11 @@ need() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+libraries=(check libevent-dev libjansson-dev libsystemd-dev libinih-dev libncurses-dev)
+
 need_build_tools() {
-    need gcc libc6-dev make autoconf automake libtool pkg-config check python3 python3-pytest \
-        libevent-dev libjansson-dev libsystemd-dev libinih-dev libncurses-dev
+    need gcc libc6-dev make autoconf automake libtool pkg-config python3 python3-pytest \
+        "${libraries[@]}"
 }
 
 need_test_tools() {
@@ -60,11 +62,11 @@ make_in() {
     make -s -j"$(nproc)" -C "$@"
 }
 
-# check_in FOLDER: runs the tests, and ends with their count.
+# check_in FOLDER [VARIABLE=VALUE...]: runs the tests, and ends with their count.
 check_in() {
     local status=0
     need_test_tools
-    make_in "$1" check || status=$?
+    make_in "$@" check || status=$?
     [ "$status" -eq 0 ] || cat "$1/test-suite.log" 2>/dev/null || true
     find "$1/tests" -name '*.log' -exec cat {} + | awk -f scripts/count-tests.awk
     return "$status"
@@ -77,4 +79,18 @@ sources() {
         find . \( -name 'build*' -o -name .git -o -name m4 -o -path './debian/*/*' \) -prune \
             -o -type f -name "$pattern" -printf '%P\n'
     done | sort
+}
+
+# bootstrap FOLDER [OPTION...]: unpacks the host's Debian release there, from the host's sources.
+bootstrap() {
+    local folder=$1 release lists
+    shift
+    need mmdebstrap
+    # shellcheck disable=SC1091 # the host's file
+    release=$(. /etc/os-release && echo "$VERSION_CODENAME")
+    mapfile -t lists < <(find /etc/apt -maxdepth 2 -name '*.list' -o -name '*.sources')
+    as_root rm -rf "$folder"
+    as_root mmdebstrap --quiet --dpkgopt=force-unsafe-io \
+        --aptopt="$(apt-config dump Acquire::{http,https,Check-Date,Check-Valid-Until})" \
+        "$@" "$release" "$folder" "${lists[@]}"
 }
