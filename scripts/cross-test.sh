@@ -4,6 +4,9 @@
 # are unpacked into the build folder.
 . scripts/common.sh
 
+# shellcheck disable=SC2016 # make expands these
+tests='$(filter tests/base/% tests/drivers/% tests/core/%,$(unit_tests))'
+
 make_sysroot() {
     local architecture=$1 sysroot=$2 link
     bootstrap "$sysroot.new" --variant=extract --architectures="$architecture" \
@@ -17,17 +20,14 @@ make_sysroot() {
 }
 
 cross_test() {
-    local architecture=$1 triplet=$2 folder=build-$1 tests
+    local architecture=$1 triplet=$2 folder=build-$1
     local sysroot=$PWD/$folder/sysroot
     need qemu-user "gcc-$triplet" "libc6-dev-$architecture-cross"
     mkdir -p "$folder"
     [ -d "$sysroot" ] || make_sysroot "$architecture" "$sysroot"
-    PKG_CONFIG_SYSROOT_DIR=$sysroot configure_in "$folder" --host="$triplet" --enable-werror CFLAGS=-O2 \
-        CC="$triplet-gcc --sysroot=$sysroot" \
-        PKG_CONFIG_LIBDIR="$sysroot/usr/lib/$triplet/pkgconfig"
-    # shellcheck disable=SC2016 # make expands these
-    tests=$(make -s -C "$folder" print-tests --eval \
-        'print-tests: ; @echo $(filter tests/base/% tests/drivers/% tests/core/%,$(unit_tests))')
+    configure_in "$folder" --host="$triplet" --enable-werror CFLAGS=-O2 \
+        CC="$triplet-gcc --sysroot=$sysroot" FILECMD=file \
+        PKG_CONFIG=pkg-config PKG_CONFIG_LIBDIR="$sysroot/usr/lib/$triplet/pkgconfig"
     echo "$architecture:"
     check_in "$folder" check_PROGRAMS="$tests" TESTS="$tests" \
         TEST_LOG_COMPILER="qemu-${triplet%%-*} -L $sysroot"

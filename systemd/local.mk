@@ -25,4 +25,4 @@ uninstall-local:
 	! cmp -s $(srcdir)/etc/ftd.conf '$(installed_config)' || rm -f '$(installed_config)'
 
 dist_man_MANS += man/ftd.8 man/ftd.conf.5
-dist_doc_DATA += docs/troubleshooting.md
+dist_doc_DATA += docs/install.md docs/troubleshooting.md

@@ -27,4 +27,4 @@ TESTS = $(unit_tests) tests/system/run.sh
 TEST_EXTENSIONS = .test .sh
 AM_TESTS_ENVIRONMENT = export FTD_BUILD='$(abs_builddir)' PYTHON='$(TEST_PYTHON)' \
 	FTD_VECTORS="$${FTD_VECTORS:-$(abs_srcdir)/../shared/vectors}";
-EXTRA_DIST += tests/system tests/soak
+EXTRA_DIST += tests/system tests/soak tests/vm
