@@ -36,7 +36,7 @@ need_build_tools() {
 }
 
 need_test_tools() {
-    need g++ lrzsz socat tmux mandoc
+    need g++ lrzsz socat tmux mandoc python3-pytest-xdist
     command -v npm >/dev/null || need nodejs npm
     cmp -s tests/node/package.json build-node/installed && return
     mkdir -p build-node

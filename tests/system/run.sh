@@ -5,4 +5,6 @@ if [ "${PYTHON:=/usr/bin/python3}" = no ]; then
     exit 77
 fi
 [ $# -gt 0 ] || set -- "$(dirname "$0")"
+# The tests mostly wait, so several at once pay off even on one core.
+if "$PYTHON" -c 'import xdist' 2>/dev/null; then set -- -n 4 "$@"; fi
 exec "$PYTHON" -B -m pytest -p no:cacheprovider -q -rfEs "$@"

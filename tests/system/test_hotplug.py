@@ -87,7 +87,8 @@ def test_a_port_that_a_link_in_the_file_leads_to_is_not_detected(usb, start_sim,
     sim = start_sim(LEFT, RIGHT)
     usb.plug("1-1", TXC, sim.port("left"))
     usb.plug("1-2", TXC, sim.port("right"))
-    ftd = start_on_usb(f"[device crane]\ndriver = txc\nport = {sim.port('left')}\ntimeout = 20s\n")
+    ftd = start_on_usb(
+        f"{DETECT}[device crane]\ndriver = txc\nport = {sim.port('left')}\ntimeout = 20s\n")
     wait_online(ftd, "crane", "txc-2222222222")
 
 
@@ -107,7 +108,7 @@ def test_a_detected_device_outlasts_a_reload_until_the_file_names_it(usb, start_
 
 def test_a_known_id_with_no_tty_gets_the_cure(usb, start_on_usb):
     usb.plug("1-1", SMART, serial="FT1")
-    ftd = start_on_usb("[device named]\ndriver = smart\nport = /dev/serial/by-id/none\n")
+    ftd = start_on_usb(DETECT + "[device named]\ndriver = smart\nport = /dev/serial/by-id/none\n")
     wait_reason(ftd, "named", "ftdi_sio/new_id")
     eventually(lambda: "smart-FT1" in states(ftd))
     wait_reason(ftd, "smart-FT1", "ftdi_sio/new_id")
