@@ -14,7 +14,7 @@
 /* A little over the time that controllers get, for a port that is slow to close. */
 #define TIME_TO_EXIT MSEC(1500)
 
-static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
+static const int handled_signals[] = {SIGTERM, SIGINT, SIGQUIT, SIGHUP};
 
 struct daemon {
     struct options *options;

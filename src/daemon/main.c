@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 
 #include "base/log.h"
+#include "base/memory.h"
 #include "daemon/daemon.h"
 #include "daemon/demo.h"
 
@@ -17,11 +18,19 @@ static void raise_descriptor_limit(void)
     setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+/* Each would end or freeze the daemon with its motors running. */
+static void ignore_stray_signals(void)
+{
+    static const int signals[] = {SIGPIPE, SIGTSTP, SIGTTOU, SIGUSR1, SIGUSR2, SIGALRM, SIGXFSZ};
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        signal(signals[i], SIG_IGN);
+}
+
 static int run(struct options *options, struct config *config, struct listener *listener,
                struct demo *demo)
 {
     struct error error;
-    signal(SIGPIPE, SIG_IGN);
+    ignore_stray_signals();
     daemon_hold_signals();
     raise_descriptor_limit();
     bool ran = listener_open(listener, &error) && (!options->demo || demo_start(demo, &error));

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <stdlib.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 #include "base/text.h"
 
@@ -98,6 +98,13 @@ static bool read_sections(const struct options *options, struct sections *sectio
     return true;
 }
 
+/* A link to a file that is missing counts, so that it is an error and not an empty setup. */
+static bool default_config_exists(void)
+{
+    struct stat status;
+    return lstat(DEFAULT_CONFIG, &status) == 0 || errno != ENOENT;
+}
+
 /*
  * A file must ask for detection. Else one that is emptied by a failed save would hand its
  * controllers to detection, with none of their limits and interlocks.
@@ -105,7 +112,7 @@ static bool read_sections(const struct options *options, struct sections *sectio
 bool options_load_config(struct options *options, struct config *config, struct error *error)
 {
     bool by_hand = options->demo || options->device_count > 0;
-    if (!options->config && !by_hand && (access(DEFAULT_CONFIG, F_OK) == 0 || errno != ENOENT))
+    if (!options->config && !by_hand && default_config_exists())
         options->config = DEFAULT_CONFIG;
     struct sections sections = {0};
     *config = (struct config){.autodetect = !by_hand && !options->config};

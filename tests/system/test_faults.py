@@ -136,6 +136,15 @@ def test_the_daemon_is_killed_and_restarted(motor, start_ftd):
     motor.assert_stopped_for_good(start_ftd(device, folder=motor.ftd.folder))
 
 
+def test_no_stray_signal_leaves_a_motor_running(bench):
+    sim, ftd = bench("txc")
+    for stray in (signal.SIGTSTP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM):
+        ftd.process.send_signal(stray)
+    ftd.call("io.set", device="txc", values={"M1": 99}, confirm=True)
+    assert ftd.stop(signal.SIGQUIT) == 0
+    assert sim.get("txc", "M1") == 0
+
+
 def test_a_controller_that_does_not_confirm_at_exit_is_logged(bench):
     sim, ftd = bench("txc")
     ftd.call("io.set", device="txc", values={"M1": 1}, confirm=True)
