@@ -48,16 +48,20 @@ static bool check_envelope(const json_t *message, struct error *error)
     return true;
 }
 
+static bool check_room_for_reply(const struct request *request, struct error *error)
+{
+    return !request->batch || request->method->stops ||
+           evbuffer_get_length(request->batch->replies) <= MAX_BATCH_REPLIES ||
+           refuse(error, ERROR_LIMIT,
+                  "The batch's replies are too large, so this call was not made: send it apart");
+}
+
 static bool call_method(struct request *request, const json_t *message, struct error *error)
 {
     const char *name = json_string_value(json_object_get(message, "method"));
     const json_t *params = json_object_get(message, "params");
-    if (request->batch && evbuffer_get_length(request->batch->replies) > MAX_BATCH_REPLIES)
-        return refuse(
-            error, ERROR_LIMIT,
-            "The batch's replies are too large, so this call was not made: send it apart");
     const struct method_spec *spec = methods_find(request, name, error);
-    if (!spec || !params_check(spec, params, error))
+    if (!spec || !check_room_for_reply(request, error) || !params_check(spec, params, error))
         return false;
     const char *device = json_string_value(json_object_get(params, "device"));
     if (device && !(request->device = hub_find_device(request->peer->server->hub, device, error)))
@@ -111,6 +115,49 @@ void dispatch_abandon(struct peer *peer)
     peer->batch = NULL;
 }
 
+static void refuse_value(struct peer *peer, struct batch *batch, json_t *message, const char *why)
+{
+    struct error error;
+    int64_t whole;
+    if (json_to_integer(json_object_get(message, "id"), &whole))
+        json_object_set_new(message, "id", json_integer(whole));
+    const json_t *id = json_object_get(message, "id");
+    error_set(&error, ERROR_INVALID, "The line holds %s, so no call in it was made", why);
+    request_reply_error(request_create(peer, batch, !id || is_valid_id(id) ? id : json_null()),
+                        &error);
+}
+
+/* Sound JSON that we cannot hold gets its error under its id, for which the caller is waiting. */
+static bool refuse_values(struct peer *peer, const char *line, size_t length,
+                          enum json_error_code cause)
+{
+    if (cause != json_error_numeric_overflow && cause != json_error_null_character)
+        return false;
+    const char *why = cause == json_error_null_character ? "text with a NUL character"
+                                                         : "a number beyond 64 bits";
+    json_t *message = json_loadb(line, length, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, NULL);
+    size_t count = json_array_size(message);
+    bool has_ids = json_is_object(message) || (count > 0 && count <= MAX_BATCH);
+    if (json_is_object(message)) {
+        refuse_value(peer, NULL, message, why);
+    } else if (has_ids) {
+        struct batch *batch = batch_create();
+        for (size_t i = 0; i < count; i++)
+            refuse_value(peer, batch, json_array_get(message, i), why);
+        batch_release(peer, batch);
+    }
+    json_decref(message);
+    return has_ids;
+}
+
+static void refuse_unparsed(struct peer *peer, const char *line, size_t length,
+                            const json_error_t *failure)
+{
+    if (!refuse_values(peer, line, length, json_error_code(failure)))
+        refuse_whole(peer, ERROR_PARSE, "The line is not one JSON message: %s, at byte %d",
+                     failure->text, failure->position);
+}
+
 static bool is_blank(const char *line, size_t length)
 {
     while (length > 0 && (*line == ' ' || *line == '\t' || *line == '\r')) {
@@ -132,8 +179,7 @@ enum dispatched dispatch_line(struct peer *peer, const char *line, size_t length
     json_t *message = json_loadb(line, length, JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &failure);
     enum dispatched outcome = DISPATCHED_ALL;
     if (!message)
-        refuse_whole(peer, ERROR_PARSE, "The line is not one JSON message: %s, at byte %d",
-                     failure.text, failure.position);
+        refuse_unparsed(peer, line, length, &failure);
     else if (json_is_array(message))
         outcome = dispatch_batch(peer, message, until);
     else

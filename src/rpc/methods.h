@@ -12,6 +12,7 @@ struct method {
     bool (*handle)(struct request *request, const json_t *params, struct error *error);
     /* Replies to a call that has succeeded. NULL stands for {}. */
     void (*reply)(struct request *request, const struct call *call);
+    bool stops; /* so no limit on replies may keep it from being made */
 };
 
 extern const struct method io_methods[], watch_methods[], device_methods[], daemon_methods[],

@@ -44,6 +44,9 @@ MALFORMED = [
     (b'{"jsonrpc":"2.0","id":1,"method":"Device.List"}', -32601, 1),
     (b'{"jsonrpc":"2.0","id":1,"method":"io.get","params":["a"]}', -32602, 1),
     (b'{"jsonrpc":"2.0","id":1,"method":"io.get"}', -32602, 1),
+    (b'{"jsonrpc":"2.0","id":1,"method":"client.hello","params":{"name":"\\u0000"}}', -32602, 1),
+    (b'{"jsonrpc":"2.0","id":1,"method":"a","params":{"n":99999999999999999999}}', -32602, 1),
+    (b'["\\u0000",', -32700, None),
     (LIST.ljust(16 * 1024 + 1), -32010, None),
     (b"x" * 300_000, -32010, None),
     (b"[" + b",".join([b"1"] * 129) + b"]", -32010, None),
@@ -94,6 +97,18 @@ def test_a_full_batch_of_costly_calls_is_answered_once_each(rpc):
     replies = answer(rpc, json.dumps(batch).encode())
     assert [each["id"] for each in replies] == list(range(128))
     assert "result" in replies[0] and replies[-1]["error"]["data"]["reason"] == "limit"
+
+
+def test_a_stop_at_the_end_of_such_a_batch_is_still_made(rpc):
+    batch = [request("rpc.discover", number) for number in range(127)]
+    answer(rpc, json.dumps([*batch, request("estop.engage", 127, reason=None)]).encode())
+    assert rpc.call("daemon.status")["estop"]
+
+
+def test_a_number_too_large_to_hold_fails_each_call_of_its_batch(rpc):
+    batch = [request("device.list", 1), request("device.list"), request("x", "b", n=10**30)]
+    replies = answer(rpc, json.dumps(batch).encode())
+    assert [(each["id"], each["error"]["code"]) for each in replies] == [(1, -32602), ("b", -32602)]
 
 
 def test_a_waiting_call_holds_up_its_batch_and_nothing_else(bench):

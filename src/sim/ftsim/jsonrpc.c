@@ -14,14 +14,10 @@ json_t *jsonrpc_refusal(json_t *id, const struct error *error)
         int code;
         const char *reason;
     } codes[] = {
-        {ERROR_PARSE, -32700, "parse_error"},
-        {ERROR_REQUEST, -32600, "invalid_request"},
-        {ERROR_METHOD, -32601, "method_not_found"},
-        {ERROR_INVALID, -32602, "invalid_params"},
-        {ERROR_NO_DEVICE, -32001, "no_device"},
-        {ERROR_UNSUPPORTED, -32008, "unsupported"},
-        {ERROR_LIMIT, -32010, "limit"},
-        {ERROR_DEVICE, -32007, "device_error"},
+        {ERROR_PARSE, -32700, "parse"},         {ERROR_REQUEST, -32600, "invalid_request"},
+        {ERROR_METHOD, -32601, "no_method"},    {ERROR_INVALID, -32602, "invalid_params"},
+        {ERROR_NO_DEVICE, -32001, "no_device"}, {ERROR_UNSUPPORTED, -32008, "unsupported"},
+        {ERROR_LIMIT, -32010, "limit"},         {ERROR_DEVICE, -32007, "device_error"},
     };
     size_t at = 0;
     while (codes[at].kind != error->kind && codes[at].kind != ERROR_DEVICE)
