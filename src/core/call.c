@@ -112,14 +112,27 @@ void call_answer(struct call *call)
     free(call);
 }
 
+/* This outweighs an earlier error, which a caller would take to mean that the output is off. */
+static void fail_unconfirmed(struct call *call, int index)
+{
+    const struct link *link = call->device->link;
+    struct error first = call->error;
+    if (call->unconfirmed)
+        return;
+    call->unconfirmed = true;
+    error_set(&call->error, first.kind == ERROR_CANCELLED ? ERROR_CANCELLED : ERROR_OFFLINE,
+              "%s%s%s of %s may be on, as it went offline before it had confirmed%s%s",
+              first.kind ? first.message : "", first.kind ? ". " : "",
+              channel_name(&link->channels[index]).text, link->name,
+              link->state == LINK_DOWN ? ": " : "", link->reason);
+}
+
 static bool outputs_confirmed(struct call *call)
 {
     const struct link *link = call->device->link;
     CHANNELS_FOREACH(index, &call->awaited) {
         if (link->state == LINK_DOWN || !channels_have(&link->present, index))
-            call_fail(call, ERROR_OFFLINE, "%s of %s went offline before it had confirmed%s%s",
-                      channel_name(&link->channels[index]).text, link->name,
-                      link->state == LINK_DOWN ? ": " : "", link->reason);
+            fail_unconfirmed(call, index);
         else if (!link_confirmed_since(link, index, call->serial))
             continue;
         channels_remove(&call->awaited, index);

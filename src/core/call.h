@@ -1,7 +1,7 @@
 /*
  * A call that the core has taken and will answer, once. It is answered when nothing is left to
  * wait for: its condition, its job, its lease, the settling of inputs, and at last the controller's
- * confirmation of `awaited`. The first error that befalls it is the one reported.
+ * confirmation of `awaited`. It reports the first error, and any lack of that confirmation.
  */
 #pragma once
 
@@ -32,12 +32,13 @@ struct call {
     bool job_done;
     uint64_t settings_serial; /* that must have settled */
     struct channel_set awaited;
-    uint64_t serial; /* as of which `awaited` must be confirmed */
+    uint64_t serial;  /* as of which `awaited` must be confirmed */
+    bool unconfirmed; /* one of `awaited` never will be */
 
     struct error error;
     struct snapshot *snapshot; /* that met the condition */
     struct channel_set kept;   /* from a release: outputs that others own */
-    usec_t shortened_ttl;      /* from a set: the device's ttl, if it cut the one asked for */
+    usec_t shortened_ttl;      /* from a set: the ttl in force, if less than was asked for */
 
     struct call_list *list; /* the device's or the emergency stop's */
     TAILQ_ENTRY(call) entry, client_entry, watch_entry;

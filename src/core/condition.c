@@ -30,7 +30,7 @@ bool comparison_holds(struct comparison comparison, int64_t value)
 enum truth condition_truth(const struct condition *condition)
 {
     int64_t value = device_value(condition->device, condition->channel);
-    if (value == VALUE_UNKNOWN)
+    if (value == VALUE_UNKNOWN || channels_have(&condition->device->zeroing, condition->channel))
         return TRUTH_UNKNOWN;
     return comparison_holds(condition->comparison, value) ? TRUTH_TRUE : TRUTH_FALSE;
 }

@@ -125,6 +125,28 @@ static void mark_rate(struct device *device)
     marks[1] = mark;
 }
 
+/* A run that ends at an interlock's own switch has arrived, and was not blocked. */
+static void judge_conditions(struct device *device, const struct channel_set *changed)
+{
+    if (channels_overlap(changed, &device->link->critical)) {
+        runs_conclude(device);
+        interlocks_enforce(device->hub, device);
+        runs_review(device);
+    }
+    if (!TAILQ_EMPTY(&device->waits) && channels_overlap(changed, &device->link->watched))
+        device->waits_due = device->hub->waits_due = true;
+}
+
+static void follow_zeroing(struct device *device)
+{
+    if (channels_empty(&device->zeroing))
+        return;
+    struct channel_set done = device->zeroing;
+    device->zeroing = jobs_zeroing(device);
+    channels_remove_all(&done, &device->zeroing);
+    judge_conditions(device, &done);
+}
+
 /* Acting on a reading can stop an output, whose value others may be watching in turn. */
 static void follow_values(struct device *device)
 {
@@ -138,12 +160,7 @@ static void follow_values(struct device *device)
     for (; cycled || !channels_empty(&link->changed); cycled = false) {
         struct channel_set changed = link->changed;
         link->changed = (struct channel_set){0};
-        if (channels_overlap(&changed, &link->critical)) {
-            interlocks_enforce(device->hub, device);
-            runs_review(device);
-        }
-        if (channels_overlap(&changed, &link->watched))
-            waits_review(device);
+        judge_conditions(device, &changed);
         subscriptions_mark(device, &changed, cycled);
     }
 }
@@ -159,6 +176,7 @@ static void absorb(struct device *device)
     link->layout_changed = false;
     jobs_collect(device);
     program_follow(device);
+    follow_zeroing(device);
     follow_values(device);
     calls_review(device);
     estop_review(device);

@@ -29,9 +29,11 @@ struct device {
     uint64_t cycles;            /* likewise */
     bool touched;
     bool watched_stale;
+    bool waits_due;     /* for review */
     bool estop_pending; /* it has yet to confirm the stop, as of estop_serial */
     uint64_t estop_serial;
 
+    struct channel_set zeroing; /* counters whose old count no condition may rest on */
     struct lease_list leases;
     struct program program;
     struct call_list calls;       /* that act on it */

@@ -114,11 +114,13 @@ bool estop_clear(struct client *client, void *token, struct error *error)
     struct hub *hub = client->hub;
     if (!interlocks_check_clear(hub, error) || !call_check_room(client, error))
         return false;
-    if (hub->estop.engaged) {
+    bool fresh = hub->estop.engaged;
+    if (fresh) {
         log_info("emergency stop cleared by %s (pid %d)", client->name, client->pid);
         change(hub, false, "");
-        store(hub);
     }
+    if (fresh || hub->estop.store_failure[0])
+        store(hub);
     await_outcome(client, token);
     return true;
 }

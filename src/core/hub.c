@@ -10,6 +10,7 @@
 #include "core/interlock.h"
 #include "core/program.h"
 #include "core/subscription.h"
+#include "core/watch.h"
 
 struct hub *hub_create(const struct hub_host *host, void *owner)
 {
@@ -50,6 +51,8 @@ void hub_settle(struct hub *hub)
         hub->now = hub->host->clock(hub);
         device_step(device);
     }
+    if (hub->waits_due)
+        waits_review(hub); /* last, so that no number of them delays a stop */
     estop_answer_calls(hub);
 }
 
@@ -89,8 +92,10 @@ static struct device *keep_or_create(struct hub *hub, struct device_list *before
         return old;
     }
     struct device *device = device_create(hub, config);
-    if (old && old->config.driver == config->driver)
+    if (old && old->config.driver == config->driver) {
         subscriptions_hand_over(old, device);
+        program_hand_over(old, device);
+    }
     return device;
 }
 
@@ -136,8 +141,6 @@ struct device *hub_add_detected(struct hub *hub, const struct device_config *con
     struct device *device = device_create(hub, config);
     device->detected = true;
     TAILQ_INSERT_TAIL(&hub->devices, device, entry);
-    if (interlock_on(device))
-        program_condemn(device, LEASE_INTERLOCK);
     hub->changes++;
     return device;
 }

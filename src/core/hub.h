@@ -58,6 +58,7 @@ struct hub {
     int64_t last_client_id;
     uint64_t changes; /* rises with each change of a device's state or of the emergency stop */
     uint64_t port_requests; /* rises whenever a device begins to want a port */
+    bool waits_due;         /* on one of the devices */
     bool shutting_down;
 };
 

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "core/estop.h"
+#include "core/jobs.h"
 #include "core/program.h"
 #include "core/settings.h"
 #include "core/watch.h"
@@ -31,6 +32,14 @@ static void bind(struct interlock *interlock, const struct interlock_config *con
     interlock->estop = config->estop;
 }
 
+/* Ends what came through one before the interlock was there to refuse it. */
+static void shut_side_doors(struct device *device)
+{
+    program_condemn(device, LEASE_INTERLOCK);
+    jobs_cancel(device, JOB_UNSTOPPABLE, JOB_SIDE_DOOR);
+    device->link->halt = true;
+}
+
 void interlocks_install(struct hub *hub, const struct hub_config *config,
                         struct device *const *devices)
 {
@@ -44,7 +53,7 @@ void interlocks_install(struct hub *hub, const struct hub_config *config,
         watch_update_critical(device);
         interlocks_enforce(hub, device);
         if (interlock_on(device))
-            program_condemn(device, LEASE_INTERLOCK);
+            shut_side_doors(device);
     }
 }
 

@@ -71,7 +71,8 @@ static bool check_job(const struct client *client, const struct device *device,
         if (!settings_check_unwatched(device, index, error))
             return false;
     }
-    return call_check_room(client, error) && check_room(device, error);
+    return ((job->flags & JOB_STOPS_PROGRAM) || call_check_room(client, error)) &&
+           check_room(device, error);
 }
 
 bool jobs_submit(struct client *client, struct device *device, struct job *job, void *token,
@@ -98,6 +99,7 @@ bool jobs_submit(struct client *client, struct device *device, struct job *job, 
         outputs_command(call->lease, move.values, move.count);
         call_set_timeout(call, job->timeout);
     }
+    channels_add_all(&device->zeroing, &job->counters);
     link_submit(device->link, job);
     return true;
 }
@@ -130,6 +132,17 @@ bool jobs_any_cancelled(const struct device *device, unsigned flag)
             return true;
     }
     return false;
+}
+
+struct channel_set jobs_zeroing(const struct device *device)
+{
+    struct channel_set counters = {0};
+    const struct job *job;
+    TAILQ_FOREACH(job, &device->link->jobs, entry) {
+        if (!job->zeroed)
+            channels_add_all(&counters, &job->counters);
+    }
+    return counters;
 }
 
 static void pass_on_progress(struct job *job)

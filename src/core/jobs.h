@@ -11,6 +11,8 @@ bool jobs_submit(struct client *client, struct device *device, struct job *job, 
 void jobs_cancel(struct device *device, unsigned spared, unsigned only);
 bool jobs_any(const struct device *device, unsigned flag);
 bool jobs_any_cancelled(const struct device *device, unsigned flag);
+/* The counters that a job has yet to zero or load. */
+struct channel_set jobs_zeroing(const struct device *device);
 
 /* For a device's step: passes on progress and results. */
 void jobs_collect(struct device *device);

@@ -5,6 +5,7 @@
 #include "core/call.h"
 #include "core/estop.h"
 #include "core/interlock.h"
+#include "drivers/control.h"
 
 static void add_tied(const struct link *link, struct channel_set *channels)
 {
@@ -21,14 +22,17 @@ static struct channel_set channels_of(const struct output_request *request)
     return channels;
 }
 
-static bool check_value(const struct device *device, struct assignment value, struct error *error)
+static bool check_value(const struct output_request *request, struct assignment value,
+                        struct error *error)
 {
+    const struct device *device = request->device;
     const struct channel *channel = &device->link->channels[value.channel];
     if (channel->refusal)
         return refuse(error, ERROR_UNSUPPORTED, "%s of %s cannot be driven: %s",
                       channel_name(channel).text, device->config.name, channel->refusal);
     return value.value == channel_safe_value(channel) ||
-           (estop_check(device->hub, error) && interlocks_check(device, value, error));
+           (estop_check(device->hub, error) &&
+            (request->moot || interlocks_check(device, value, error)));
 }
 
 static bool check_owner(const struct client *client, const struct device *device, int index,
@@ -51,7 +55,7 @@ bool outputs_check(const struct client *client, const struct output_request *req
         (!request->latch && !client_check_alive(client, error)))
         return false;
     for (size_t i = 0; i < request->count; i++) {
-        if (!check_value(request->device, request->values[i], error))
+        if (!check_value(request, request->values[i], error))
             return false;
     }
     struct channel_set channels = channels_of(request);
@@ -86,10 +90,29 @@ static usec_t ttl_of(const struct output_request *request)
     return request->ttl;
 }
 
+/* A tied output that runs on into the new lease must not escape its ttl by that. */
+static usec_t heed_partners_ttl(const struct client *client, const struct output_request *request,
+                                usec_t ttl)
+{
+    struct channel_set partners = channels_of(request);
+    for (size_t i = 0; i < request->count; i++)
+        channels_remove(&partners, request->values[i].channel);
+    CHANNELS_FOREACH(index, &partners) {
+        const struct channel *channel = &request->device->link->channels[index];
+        const struct lease *lease = lease_of(request->device, index);
+        if (lease && lease->owner == client && lease->ttl &&
+            channel->wanted != channel_safe_value(channel))
+            ttl = ttl ? earlier(ttl, lease->ttl) : lease->ttl;
+    }
+    return ttl;
+}
+
 bool outputs_set(struct client *client, const struct output_request *request, void *token,
                  struct error *error)
 {
     usec_t ttl = ttl_of(request);
+    if (!request->latch)
+        ttl = heed_partners_ttl(client, request, ttl);
     if (request->latch && ttl)
         return refuse(error, ERROR_INVALID,
                       "A latched value has no owner to renew it, and a ttl of %s applies here",
@@ -166,6 +189,10 @@ bool outputs_release(struct client *client, struct device *device,
         return false;
     struct channel_set released = channels ? *channels : listed_outputs(device->link);
     struct channel_set kept = release(client, device, &released);
+    if (device->link->roams) {
+        CHANNELS_FOREACH(index, &released)
+            link_repeat_stop(device->link, index);
+    }
     struct call *call = call_create(client, device, token);
     call->kept = kept;
     call_await(call, &released);

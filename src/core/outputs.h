@@ -13,6 +13,7 @@ struct output_request {
     usec_t ttl; /* 0 for the device's own */
     bool latch;
     bool confirm;
+    bool moot; /* a run whose goal is met already: it moves nothing for an interlock to block */
 };
 
 bool outputs_set(struct client *client, const struct output_request *request, void *token,

@@ -29,6 +29,11 @@ void program_stopped_by(struct device *device, const struct client *client)
         disown(device, client == device->program.owner ? LEASE_RELEASED : LEASE_PREEMPTED);
 }
 
+void program_hand_over(const struct device *old, struct device *successor)
+{
+    successor->program.ours = successor->program.condemned = old->program.ours;
+}
+
 void program_follow(struct device *device)
 {
     struct link *link = device->link;

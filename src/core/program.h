@@ -12,5 +12,7 @@ void program_claim(struct device *device, struct client *owner);
 void program_condemn(struct device *device, enum lease_end why);
 /* Anyone may stop a program. Its owner is told. */
 void program_stopped_by(struct device *device, const struct client *client);
+/* A reload replaces a device that may be out of reach: its successor sees to the stop. */
+void program_hand_over(const struct device *old, struct device *successor);
 /* For a device's step. */
 void program_follow(struct device *device);

@@ -81,11 +81,18 @@ bool watch_wait(struct client *client, const struct condition *until, usec_t tim
     return true;
 }
 
-void waits_review(struct device *device)
+void waits_review(struct hub *hub)
 {
-    struct call *call, *next;
-    TAILQ_FOREACH_SAFE(call, &device->waits, watch_entry, next)
-        review_wait(call);
+    struct device *device;
+    hub->waits_due = false;
+    TAILQ_FOREACH(device, &hub->devices, entry) {
+        struct call *call, *next;
+        if (!device->waits_due)
+            continue;
+        device->waits_due = false;
+        TAILQ_FOREACH_SAFE(call, &device->waits, watch_entry, next)
+            review_wait(call);
+    }
 }
 
 void waits_fail(struct device *device, const char *reason)
@@ -110,7 +117,7 @@ static void start_run(struct call *call)
 
 static void cancel_run(struct call *call)
 {
-    call_fail(call, ERROR_CANCELLED, "The run was stopped because it is unknown whether %s",
+    call_fail(call, ERROR_CANCELLED, "The run was cancelled because it is unknown whether %s",
               condition_format(&call->until).text);
     call_stop(call);
 }
@@ -145,7 +152,9 @@ static void lease_for_run(struct call *call, const struct output_request *reques
 bool watch_run(struct client *client, const struct output_request *request,
                const struct condition *until, usec_t timeout, void *token, struct error *error)
 {
-    if (!outputs_check(client, request, error) || !call_check_room(client, error))
+    struct output_request checked = *request;
+    checked.moot = condition_truth(until) == TRUTH_TRUE;
+    if (!outputs_check(client, &checked, error) || !call_check_room(client, error))
         return false;
     struct call *call = call_create(client, request->device, token);
     lease_for_run(call, request);
@@ -155,6 +164,15 @@ bool watch_run(struct client *client, const struct output_request *request,
     call_set_timeout(call, timeout);
     review_run(call);
     return true;
+}
+
+void runs_conclude(struct device *device)
+{
+    struct call *call, *next;
+    TAILQ_FOREACH_SAFE(call, &device->runs, watch_entry, next) {
+        if (condition_truth(&call->until) == TRUTH_TRUE)
+            review_run(call);
+    }
 }
 
 void runs_review(struct device *device)

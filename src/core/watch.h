@@ -9,9 +9,12 @@ bool watch_wait(struct client *client, const struct condition *until, usec_t tim
 bool watch_run(struct client *client, const struct output_request *request,
                const struct condition *until, usec_t timeout, void *token, struct error *error);
 
+/* Answers the waits that are met, on the devices that have `waits_due`. */
+void waits_review(struct hub *hub);
+
 /* Each concerns the calls whose condition reads `device`. */
-void waits_review(struct device *device);
 void waits_fail(struct device *device, const char *reason);
+void runs_conclude(struct device *device); /* reviews only those whose condition is met */
 void runs_review(struct device *device);
 void runs_cancel(struct device *device);
 

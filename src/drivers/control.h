@@ -27,6 +27,8 @@ void link_set_critical(struct link *link, const struct channel_set *inputs);
 
 /* Only while online. */
 void link_command(struct link *link, int index, int64_t value);
+/* Asks anew for the safe value that an output has, which ends a movement that has no lease. */
+void link_repeat_stop(struct link *link, int index);
 /* Whether the controller has confirmed an output's command as of `serial`, or a newer one. */
 bool link_confirmed_since(const struct link *link, int index, uint64_t serial);
 

@@ -69,6 +69,7 @@ struct job {
 
     bool started;   /* by the driver. Until then, cancelling removes the job without its help */
     bool cancelled; /* the driver must wind it down and finish it, with any result */
+    bool zeroed;    /* by the driver, if `counters` read anew before the job is over */
     bool finished;
     struct error error;
     struct job_progress progress;

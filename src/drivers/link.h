@@ -66,7 +66,7 @@ struct link {
     uint64_t settings_serial; /* and at the last change of a setting */
     bool closing;      /* all is safe: get that confirmed, take leave, and call link_close() */
     bool stop_program; /* stop any stored program, also after connecting, then clear this */
-    bool halt;         /* an emergency stop: end any movement that has no lease, then clear this */
+    bool halt;         /* end any movement that has no lease, then clear this */
     struct job_list jobs;
     struct channel_set watched;  /* inputs that somebody subscribes to or waits for */
     struct channel_set critical; /* inputs that an interlock or a run depends on */

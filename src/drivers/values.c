@@ -109,17 +109,22 @@ void link_settle(struct link *link, uint64_t settings_serial)
         link->settled = settings_serial;
 }
 
+void link_repeat_stop(struct link *link, int index)
+{
+    link->stop_serial = link->channels[index].serial = ++link->serial;
+    channels_add(&link->stopping, index);
+}
+
 void link_command(struct link *link, int index, int64_t value)
 {
     struct channel *channel = &link->channels[index];
     if (channel->wanted == value)
         return;
     channel->wanted = value;
-    channel->serial = ++link->serial;
     if (value == channel_safe_value(channel)) {
-        link->stop_serial = link->serial;
-        channels_add(&link->stopping, index);
+        link_repeat_stop(link, index);
     } else {
+        channel->serial = ++link->serial;
         channels_remove(&link->stopping, index);
         serve(link, index, value);
     }

@@ -154,6 +154,20 @@ static usec_t ttl_in_force(const struct turn *turn)
     return ttl;
 }
 
+/* The ttl of the caller's tied motor, if that runs on though the call sets only the other. */
+static usec_t partners_ttl(const struct turn *turn)
+{
+    int partner = 0;
+    for (size_t i = 0; i < turn->request.count; i++) {
+        int channel = turn->values[i].channel;
+        if (channel == M2 || channel == M3)
+            partner = partner ? 0 : M2 + M3 - channel;
+    }
+    const struct grant *old = &turn->oracle->grants[turn->toy][partner];
+    bool runs_on = partner && old->call && old->owner == turn->player && old->value;
+    return runs_on && !turn->request.latch ? old->ttl : 0;
+}
+
 static void play_set(struct turn *turn)
 {
     if (!pick_values(turn))
@@ -164,7 +178,8 @@ static void play_set(struct turn *turn)
     request->confirm = random_one_in(turn->random, 3);
     if (!count_taken(turn, outputs_set(turn->client, request, turn->ticket, &turn->error)))
         return;
-    usec_t ttl = ttl_in_force(turn);
+    usec_t ttl = ttl_in_force(turn), partners = partners_ttl(turn);
+    ttl = partners && (!ttl || partners < ttl) ? partners : ttl;
     REQUIRE(turn->oracle, !ttl || !request->latch, "a value was latched where a ttl applies");
     grant(turn, (struct grant){.owner = request->latch ? LATCHED : turn->player,
                                .ttl = ttl,

@@ -80,10 +80,11 @@ static void take_over(struct oracle *oracle, int toy, int channel, struct grant 
 void oracle_grant(struct oracle *oracle, int toy, const struct assignment *values, size_t count,
                   struct grant grant, const int *priorities, int caller)
 {
+    bool moot = grant.until_toy >= 0 && reading(oracle, grant.until_toy, I2) == 1;
     for (const struct assignment *value = values; value < values + count; value++) {
         REQUIRE(oracle, !oracle->estop || value->value == safe_value(value->channel),
                 "a value was taken under the emergency stop");
-        REQUIRE(oracle, !is_blocked(oracle, toy, value->channel, value->value),
+        REQUIRE(oracle, moot || !is_blocked(oracle, toy, value->channel, value->value),
                 "a value was taken that an interlock blocks");
         take_over(oracle, toy, value->channel, grant, priorities, caller);
         if (value->channel == M2 || value->channel == M3)

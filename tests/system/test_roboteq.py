@@ -121,13 +121,20 @@ def test_a_position_is_held_where_it_is(bench, ending):
     assert sim.get(DEVICE, "M1") > 40
 
 
-def test_the_emergency_stop_ends_a_drive_to_a_destination(bench):
-    sim, ftd = bench(DEVICE, sim="motor_mode=195", device="position=yes")
+@pytest.mark.parametrize("ending", ["estop", "release", "interlock"])
+def test_a_drive_to_a_destination_is_ended(bench, ending):
+    sim, ftd = bench(DEVICE, sim="motor_mode=195", device="position=yes", config="")
     far = 2_000_000_000
     call(ftd, "roboteq.encoder.destination", encoder=2, value=far)
     assert sim.get(DEVICE, "destination2") == far
     assert "would move" in refusal(ftd.rpc, "io.reset", channels=["C2"]).message
-    ftd.call("estop.engage")
+    if ending == "estop":
+        ftd.call("estop.engage")
+    elif ending == "release":
+        call(ftd, "io.release")
+    else:
+        ftd.reload(f"[interlock door]\nwhen = {DEVICE} in_e == 1\nblock = all\n")
+        sim.wait_value(DEVICE, "M2_commands", 1)
     assert sim.get(DEVICE, "destination2") < far // 2
     assert motor_commands(sim) == (0, 1)
 

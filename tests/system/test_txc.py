@@ -81,6 +81,17 @@ def test_moves_arrive_and_give_their_motors_back(bench):
     assert sim.changes("txc", "M2") == [-400, 0, 77]
 
 
+def test_a_wait_during_a_move_sees_the_new_count_only(bench):
+    sim, ftd = bench("txc")
+    sim.set("txc", C1=5000)
+    ftd.wait_value("txc", "C1", 5000)
+    with ftd.frozen():
+        ftd.rpc.start("txc.move", device="txc", motors={"M1": 512}, distance=4000)
+        wait = ftd.rpc.start("io.wait", device="txc",
+                             until={"channel": "C1", "op": ">=", "value": 10})
+    assert ftd.rpc.finish(wait)["values"]["C1"] < 4000
+
+
 def test_a_move_ends_with_its_client(bench):
     sim, ftd = bench("txc")
     mover, _ = start_far_move(sim, ftd)

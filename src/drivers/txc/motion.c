@@ -52,6 +52,7 @@ static void start_move(const struct txc *txc, struct txc_unit *unit, struct txc_
         raise_motor_id(unit, motor, COUNTER_ZEROING);
     }
     job->started = true;
+    move->cycles_at_start = txc->link->stats.cycles;
 }
 
 /* A new id with no distance and no leader is what gives a motor back to plain duty. */
@@ -71,6 +72,7 @@ void txc_move_advance(struct txc *txc, struct txc_move *move)
     struct txc_unit *unit = unit_of(txc, job->values[0].channel);
     bool wanted = !job->cancelled && unit->phase == UNIT_READY;
     bool arrived = job->started;
+    job->zeroed = job->started && txc->link->stats.cycles > move->cycles_at_start;
     for (size_t i = 0; i < job->value_count; i++) {
         const struct assignment *value = &job->values[i];
         wanted &= txc->link->channels[value->channel].wanted == value->value;

@@ -36,6 +36,7 @@ enum txc_job_kind {
 struct txc_move {
     struct job job; /* the first of its values leads */
     uint16_t distance;
+    uint64_t cycles_at_start;
 };
 
 struct txc_errand {
