@@ -260,6 +260,7 @@ static bool read_device_option(struct sections *sections, char *rest, struct err
 bool sections_read_device_option(struct sections *sections, const char *text, struct error *error)
 {
     char *copy = must_copy(text);
+    even_out_spaces(copy);
     bool read = read_device_option(sections, copy, error);
     free(copy);
     return read;

@@ -85,14 +85,39 @@ static bool sensors_are_set(const struct link *link, const struct session *sessi
     return memcmp(wanted.bytes, session->sensors_set.bytes, sizeof wanted.bytes) == 0;
 }
 
+/* Each silence costs the link, so firmware that lacks the command would never stay online. */
+static bool sensors_given_up(const struct session *session)
+{
+    enum { TRIES = 3 };
+    return session->kept.sensors_ignored >= TRIES;
+}
+
+void roboif_sensors_restart(struct link *link, struct session *session)
+{
+    session->sensors_set = (struct roboif_request){0};
+    if (sensors_given_up(session))
+        link_warn(link, "the interface ignores the mode of D1 and D2, so they have no readings: "
+                        "update its firmware, and restart ftd");
+}
+
 bool roboif_sensors_due(const struct link *link, const struct session *session)
 {
-    return link->now >= session->sensors_retry_at && !sensors_are_set(link, session);
+    return link->now >= session->sensors_retry_at && !sensors_are_set(link, session) &&
+           !sensors_given_up(session);
+}
+
+static bool miss_sensors(struct link *link, struct session *session, enum dialog_outcome outcome)
+{
+    (void)link;
+    (void)outcome;
+    session->kept.sensors_ignored++;
+    return false;
 }
 
 static bool take_sensors(struct link *link, struct session *session,
                          const struct roboif_reply *reply)
 {
+    session->kept.sensors_ignored = 0;
     if (reply->bytes[0] == ROBOIF_DONE) {
         session->sensors_set = session->sensors_asked;
         session->sensors_ready_at = session->dialog.heard_at + SENSOR_SETTLING;
@@ -105,7 +130,7 @@ static bool take_sensors(struct link *link, struct session *session,
 
 void roboif_sensors_send(struct link *link, struct session *session)
 {
-    static const struct question question = {"mode of D1 and D2", "01", take_sensors};
+    static const struct question question = {"mode of D1 and D2", "01", take_sensors, miss_sensors};
     session->sensors_asked = sensors_wanted(link, session);
     session->sensors_set = (struct roboif_request){0};
     session->kept.sensors_used = true;

@@ -193,7 +193,7 @@ static bool take_outputs_off(struct link *link, struct session *session,
     if (reply->bytes[0] != ROBOIF_DONE)
         return false;
     session->stage = STAGE_CYCLE;
-    session->sensors_set = (struct roboif_request){0}; /* a program may have changed the mode */
+    roboif_sensors_restart(link, session); /* a program may have changed the mode */
     session->check_at = link->now + CHECK_INTERVAL;
     link->next_tick = link->now;
     return true;

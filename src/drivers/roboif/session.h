@@ -55,6 +55,7 @@ struct aftermath {
     bool outputs_on;      /* or they may be */
     bool unowned_program; /* we may have started one that nobody holds */
     bool sensors_used;
+    int sensors_ignored; /* requests for their mode that got no sound answer, in a row */
 };
 
 struct session {
@@ -132,5 +133,7 @@ bool roboif_channels_declare(struct link *link, struct error *error);
 void roboif_channels_publish(struct link *link, const struct session *session,
                              const struct roboif_inputs *inputs);
 /* Whether D1 and D2 have to be told their mode. */
+/* Forgets the mode that was set, as when the cycle begins. */
+void roboif_sensors_restart(struct link *link, struct session *session);
 bool roboif_sensors_due(const struct link *link, const struct session *session);
 void roboif_sensors_send(struct link *link, struct session *session);

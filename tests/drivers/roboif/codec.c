@@ -77,7 +77,7 @@ START_TEST(no_exchange_spells_start_or_delete_and_motors_keep_their_speed)
 
 START_TEST(no_threshold_spells_start_or_delete)
 {
-    for (uint16_t threshold = 0; threshold <= ROBOIF_RAW_MAX; threshold++) {
+    for (int threshold = 0; threshold <= ROBOIF_RAW_MAX; threshold++) {
         struct roboif_sensors sensors = {1, {20, 20}, {threshold, threshold}, {3, 3}};
         struct roboif_request request = roboif_sensors_request(&sensors);
         ck_assert(!spells_a_command(&request));

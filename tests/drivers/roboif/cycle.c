@@ -134,6 +134,19 @@ START_TEST(a_refused_sensor_mode_gives_no_distance)
     AWAIT_READING("D1", 42);
 }
 
+START_TEST(firmware_that_ignores_the_sensor_mode_still_serves_the_rest)
+{
+    begin_online("roboif", NULL, "distance_command=0,D1=42,I1=1");
+    rig_configure(rig, "D1.mode=distance");
+    rig_run(rig, SEC(10));
+    int losses = rig->losses;
+    rig_run(rig, SEC(10));
+    ck_assert_int_eq(rig->losses, losses);
+    ck_assert_int_eq(rig_read(rig, "I1"), 1);
+    ck_assert_int_eq(rig_read(rig, "D1"), VALUE_UNKNOWN);
+    ASSERT_SAYS(rig->link->warnings[0], "ignores");
+}
+
 START_TEST(a_stop_does_not_wait_for_the_tick)
 {
     begin_online("roboif", "period=100ms", NULL);
@@ -239,6 +252,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, distance_sensors_get_a_mode_only_when_asked_and_then_settle);
     tcase_add_test(tests, a_chosen_sensor_mode_is_passed_through);
     tcase_add_test(tests, a_refused_sensor_mode_gives_no_distance);
+    tcase_add_test(tests, firmware_that_ignores_the_sensor_mode_still_serves_the_rest);
     tcase_add_test(tests, a_stop_does_not_wait_for_the_tick);
     tcase_add_test(tests, closing_at_any_moment_leaves_all_off);
     tcase_add_test(tests, a_reply_may_be_split_anywhere);

@@ -84,7 +84,8 @@ static void check_replies(void)
     struct smart_inputs got;
     frame = parsed("inputs_mixed", SMART_GET_INPUTS);
     ck_assert(smart_read_inputs(&frame, &got) && got.supply == 8700);
-    ck_assert_mem_eq(got.values, ((const uint16_t[]){65535, 0, 1500, 3300}), sizeof got.values);
+    static const uint16_t values[] = {65535, 0, 1500, 3300};
+    ck_assert(memcmp(got.values, values, sizeof values) == 0);
     ck_assert(got.kinds[2] == SMART_RESISTANCE && got.kinds[3] == SMART_VOLTAGE);
     ck_assert_int_eq(status_of("outputs_ok", SMART_SET_OUTPUTS), 0);
     ck_assert_int_eq(status_of("outputs_error5", SMART_SET_OUTPUTS), 5);
