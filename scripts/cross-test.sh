@@ -7,6 +7,9 @@
 # shellcheck disable=SC2016 # make expands these
 tests='$(filter tests/base/% tests/drivers/% tests/core/%,$(unit_tests))'
 
+# Emulation makes whole fault campaigns take minutes each.
+export FTD_FAULTS=${FTD_FAULTS:-5000}
+
 make_sysroot() {
     local architecture=$1 sysroot=$2 link
     bootstrap "$sysroot.new" --variant=extract --architectures="$architecture" \
