@@ -22,6 +22,8 @@ mkdir $folder/payload
 cp --parents tests/vm/*.py tests/system/harness.py $folder/payload
 cp build-package/*_{all,amd64}.deb $folder/payload
 rm -f $folder/payload/*-dbgsym_*
+configure_in build
+make_in build install DESTDIR="$PWD/$folder/payload/staged" >/dev/null
 install tests/vm/start.sh $folder/payload/start
 PATH=$PATH:/usr/sbin mke2fs -q -t ext4 -L payload -d $folder/payload $folder/payload.img 64M >/dev/null
 

@@ -19,8 +19,8 @@ def bench(tmp_path_factory):
     left, right = (Gadget(name, "acm", "0x1000", TX_USB_SERIAL) for name in ("left", "right"))
     smart = Gadget("smart", "gser", "0x0005", "FT4711")
     terminals = [
-        f"--tty=left=txc:{left.tty},name=Left,serial=1001,silence_timeout=60s",
-        f"--tty=right=txc:{right.tty},name=Right,serial=1002,silence_timeout=60s",
+        f"--tty=left=txc:{left.tty},name=Left,serial=1000000001,silence_timeout=60s",
+        f"--tty=right=txc:{right.tty},name=Right,serial=1000000002,silence_timeout=60s",
         "--tty=base=roboteq:/dev/ttyS1,watchdog=60s",
     ]
     sim = Simulator(tmp_path_factory.mktemp("sim"), ["smart=smart"], terminals)

@@ -3,15 +3,15 @@
 import os
 import re
 import signal
+import stat
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
 from machine import (
-    CONFIG, FtdiChip, as_user, ask, configure, crash, devices, ftcli, journal, run, service,
-    until, wait_detected, wait_state,
+    CONFIG, FtdiChip, as_user, ask, assert_udev_rules_applied, configure, crash, devices, ftcli,
+    journal, run, service, until, wait_detected, wait_state,
 )
 
 CRANE = "[device crane]\ndriver = txc\nport = auto\nmatch = Left\nperiod = 100ms\ntimeout = 5s\n"
@@ -58,9 +58,9 @@ def test_a_user_outside_the_group_is_told_how_to_join():
 def test_a_tx_controller_is_detected_through_cdc_acm_and_drives_a_motor(fresh):
     fresh.left.plug(0)
     ((name, device),) = wait_detected(1).items()
-    assert (device["driver"], device["port"]) == ("txc", "/dev/ttyACM0")
+    assert (name, device["port"]) == ("txc-1000000001", "/dev/ttyACM0")
     assert Path("/sys/class/tty/ttyACM0/device/driver").resolve().name == "cdc_acm"
-    assert "ID_MM_DEVICE_IGNORE=1" in run("udevadm", "info", "/dev/ttyACM0")
+    assert_udev_rules_applied("/dev/ttyACM0")
 
     with subprocess.Popen(as_user("member", "ftcli", "set", name, "M1=-200")) as holder:
         try:
@@ -76,9 +76,17 @@ def test_the_udev_rule_binds_ftdi_sio_to_a_smart_controller_which_is_then_detect
     assert Path("/sys/class/tty/ttyUSB1/device/driver").resolve().name == "ftdi_sio"
     FtdiChip(fresh.smart, fresh.sim.port("smart")).start()
     ((name, device),) = wait_detected(1).items()
-    assert (device["driver"], device["port"]) == ("smart", "/dev/ttyUSB1")
+    assert (name, device["port"]) == ("smart-FT4711", "/dev/ttyUSB1")
+    assert_udev_rules_applied("/dev/ttyUSB1")
     ftcli("set", name, "M1=100", "--latch")
     fresh.sim.wait_value("smart", "M1", 100)
+
+
+def test_detection_leaves_another_makers_adapter_alone(fresh):
+    fresh.left.plug(0)
+    wait_detected(1)
+    assert fresh.sim.received("base") == []
+    assert "ID_MM_DEVICE_IGNORE" not in run("udevadm", "info", "/dev/ttyUSB0")
 
 
 def test_a_replug_under_another_tty_number_reconnects_and_stops_the_motor(crane):
@@ -188,14 +196,33 @@ def test_a_faulty_configuration_gives_file_and_line_and_no_restart_loop(fresh):
     until(lambda: service("ActiveState", "ftd.socket"), lambda state: state != "active")
     ftcli("list", status=3)
     assert f"{CONFIG}:3: " in ftcli("doctor", status=3)
-    time.sleep(2)  # twenty times RestartSec
     assert (service("ActiveState"), service("InvocationID")) == ("failed", attempt)
+    assert journal().count(f"{CONFIG}:3: ") == 1
 
 
-def test_a_second_daemon_is_told_who_has_the_socket_or_the_port(crane):
-    assert "/run/ftd/ftd.sock" in run("ftd", status=1)
+def test_a_second_daemon_is_told_who_has_the_socket_or_the_port(crane, tmp_path):
+    assert re.search(r"/run/ftd/ftd.sock.*\(pid \d+\)", run("ftd", status=1))
     second = ["ftd", "--socket=/run/second.sock", "--device=x=txc:/dev/ttyACM0"]
-    assert service("MainPID") in run("timeout", "2", *second, status=124)
+    complaint = f"in use by ftd (pid {service('MainPID')})"
+    log = tmp_path / "log"
+    with log.open("w") as file, subprocess.Popen(second, stderr=file) as daemon:
+        try:
+            until(log.read_text, lambda text: complaint in text)
+        finally:
+            daemon.terminate()
+
+
+def test_the_sandbox_denies_a_device_that_is_no_serial_port_until_it_is_allowed(fresh):
+    def wait_reason(text):
+        until(devices, lambda now: text in now.get("odd", {}).get("reason", ""))
+
+    os.mknod("/dev/odd", stat.S_IFCHR, os.stat("/dev/vcs").st_rdev)
+    os.chmod("/dev/odd", 0o666)
+    configure("[device odd]\ndriver = txc\nport = /dev/odd\n")
+    wait_reason("add a DeviceAllow= line")
+    run("systemctl", "set-property", "--runtime", "ftd", "DeviceAllow=/dev/odd rw")
+    wait_reason("is not a serial port")
+    run("systemctl", "revert", "ftd")
 
 
 def test_the_sandbox_lets_a_bluetooth_socket_through(fresh):
@@ -232,9 +259,11 @@ def test_the_demo_runs_from_the_package_alone():
     assert demo.returncode == 0
 
 
-def test_an_upgrade_keeps_the_configuration_and_the_emergency_stop():
+def test_an_upgrade_keeps_the_configuration_and_the_emergency_stop(bench):
     """The second boot looks for both as well."""
     configure(CRANE)
+    bench.left.plug(0)
+    wait_state("crane", "online")
     ftcli("estop", "before the reboot")
     pid = service("MainPID")
     run("dpkg", "--install", *Path("/mnt").glob("*.deb"))

@@ -10,7 +10,8 @@ import time
 import tty
 from pathlib import Path
 
-PATIENCE = 6
+# Less than the simulators' own watchdogs, so that it is never they that stop a motor.
+PATIENCE = 30
 
 CONFIG = Path("/etc/ftd/ftd.conf")
 GADGETS = Path("/sys/kernel/config/usb_gadget")
@@ -80,6 +81,12 @@ def journal(*options):
 def configure(text):
     CONFIG.write_text(text)
     run("systemctl", "reload", "ftd")
+
+
+def assert_udev_rules_applied(port):
+    run("udevadm", "settle")
+    assert "ID_MM_DEVICE_IGNORE=1" in run("udevadm", "info", port)
+    assert run("stat", "--format=%G %a", port) == "dialout 660\n"
 
 
 def crash(how):

@@ -13,7 +13,8 @@ check() {
 install_packages() {
     echo "Debian $(cat /etc/debian_version), Linux $(uname -r), $(systemctl --version | head -n 1)"
     # This one alone must be enough. The others come later.
-    dpkg --install /mnt/ftd_*.deb >/dev/null && useradd --groups ftd member && useradd outsider
+    apt-get install --yes /mnt/ftd_*.deb >/dev/null && useradd --groups ftd member &&
+        useradd outsider
 }
 
 if [ ! -e /var/tmp/first-boot ]; then
