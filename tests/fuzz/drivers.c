@@ -37,6 +37,7 @@ static void add_peer(struct stage *stage)
         stage_call(stage, 0, "txc.bt.listen", "'device':'b','channel':1," TXC_SELF);
 }
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): entries are joined from macros */
 void fuzz_txc(struct input *input)
 {
     script_play(
@@ -176,3 +177,4 @@ void fuzz_roboteq(struct input *input)
         },
         input);
 }
+/* NOLINTEND(bugprone-suspicious-missing-comma) */

@@ -56,7 +56,8 @@ def test_another_projects_client_drives_a_motor(bench):
 
 def test_socat_drives_a_motor_as_the_manual_shows(bench):
     sim, ftd = bench("txc")
-    script = re.search(r"^call=.*?^(?=\.Ed)", (SOURCE / "man/ftd-rpc.7").read_text(), re.M | re.S)[0]
+    manual = (SOURCE / "man/ftd-rpc.7").read_text()
+    script = re.search(r"^call=.*?^(?=\.Ed)", manual, re.M | re.S)[0]
     shell = ftd.spawn("sh", "-c", script.replace("sleep 2", "cat"), stdin=subprocess.PIPE)
     sim.wait_value("txc", "M1", 256)
     assert json.loads(shell.communicate("", PATIENCE)[0])["result"] == {}
@@ -64,7 +65,8 @@ def test_socat_drives_a_motor_as_the_manual_shows(bench):
 
 
 def readme_blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (SOURCE / "README.md").read_text(), re.M | re.S)
+    readme = (SOURCE / "README.md").read_text()
+    return re.findall(rf"^```{language}\n(.*?)^```", readme, re.M | re.S)
 
 
 def readme_commands():
