@@ -112,7 +112,7 @@ def test_the_controller_keeps_resetting(bench, driver):
         return "keeps resetting" in ftd.wait_state(driver, "offline")["reason"]
 
     eventually(is_called_a_loop)
-    assert "expected" in ftd.log().partition("keeps resetting")[2]
+    eventually(lambda: "expected" in ftd.log().partition("keeps resetting")[2])
     ftd.wait_state(driver, "online")
 
 
