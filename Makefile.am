@@ -34,3 +34,7 @@ include examples/local.mk
 include docs/local.mk
 include tests/local.mk
 include bench/local.mk
+
+# EXTRA_DIST takes whole folders, with whatever Python has left in them.
+dist-hook:
+	find '$(distdir)' \( -name __pycache__ -o -name .pytest_cache \) -prune -exec rm -rf {} +
