@@ -88,11 +88,11 @@ void stage_fault(struct stage *stage, int port, struct fault fault);
 /* Sets one of the controller's numeric inputs, as the next three bytes of `input` say. */
 void stage_change_input(struct stage *stage, int port, struct input *input);
 
-/* Clients, by index. Each of these lets the server do all that it can. */
+/* Clients. Each of these lets the server do all that it can. */
 
 void stage_send(struct stage *stage, int index, const void *bytes, size_t size);
 /* `params` are the members of an object, in which ' stands for ". */
-void stage_call(struct stage *stage, int index, const char *method, const char *params, ...)
+void stage_call(struct stage *stage, int client, const char *method, const char *params, ...)
     PRINTF_LIKE(4, 5);
 void stage_disconnect(struct stage *stage, int index);
 void stage_serve(struct stage *stage);
