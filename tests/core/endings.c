@@ -140,6 +140,17 @@ START_TEST(clearing_the_stop_again_retries_a_failed_store)
 }
 END_TEST
 
+START_TEST(the_stop_is_answered_though_its_store_hangs)
+{
+    estop_engage(client, "for a test", NULL);
+    world.storing = false;
+    toy_world_run(&world, SEC(2));
+    ck_assert_int_eq(replies, 0);
+    toy_world_run(&world, SEC(1));
+    ck_assert_int_eq(replies, 1);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("endings");
@@ -154,5 +165,6 @@ Suite *test_suite(void)
     tcase_add_test(tcase, a_program_out_of_reach_at_a_reload_is_still_stopped);
     tcase_add_test(tcase, a_program_can_be_stopped_however_many_calls_wait);
     tcase_add_test(tcase, clearing_the_stop_again_retries_a_failed_store);
+    tcase_add_test(tcase, the_stop_is_answered_though_its_store_hangs);
     return suite;
 }

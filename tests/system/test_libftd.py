@@ -78,6 +78,7 @@ def test_exactly_the_headers_functions_are_exported_each_with_a_version():
     assert all(version.startswith("FTD_") for _, version in exported)
 
 
+@pytest.mark.skipif(any(BUILD.glob("src/client/*.gcno")), reason="gcov's own code prints")
 def test_the_library_imports_nothing_that_prints_or_exits():
     imported = {symbol.split("@")[0] for symbol in symbols("--undefined-only")}
     assert "send" in imported

@@ -6,6 +6,8 @@ import os
 import shutil
 import stat
 import subprocess
+import termios
+import time
 
 import pytest
 
@@ -63,6 +65,22 @@ def test_a_port_in_use_names_its_holder_and_is_taken_once_free(start_sim, start_
     assert sim.received("a") == []
     os.close(holder)
     ftd.wait_state("a", "online")
+
+
+def test_a_frame_that_the_port_cannot_take_is_sent_once_it_can(start_sim, start_ftd):
+    sim = start_sim("a=smart")
+    with open(os.open(sim.port("a"), os.O_RDONLY | os.O_NOCTTY)) as terminal:
+        ftd = start_ftd(f"a=smart:{sim.port('a')},timeout=20s")
+        ftd.wait_state("a", "online")
+        stopped_at = time.monotonic_ns() // 1000
+        ftd.call("device.list")  # so that no older frame is still on its way
+        termios.tcflow(terminal, termios.TCOOFF)
+        eventually(lambda: any(frame["direction"] == "out" and frame["time_us"] > stopped_at
+                               for frame in ftd.call("device.trace", device="a")["frames"]))
+        call = ftd.rpc.start("io.set", device="a", values={"M1": 5}, confirm=True)
+        termios.tcflow(terminal, termios.TCOON)
+    assert ftd.rpc.finish(call) == {}
+    assert ftd.call("device.stats", device="a")["timeouts"] == 0
 
 
 @pytest.mark.parametrize("fault, words", [("silence", "opens but is silent"),

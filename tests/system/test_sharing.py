@@ -162,6 +162,14 @@ def test_a_run_stops_on_its_condition_with_no_help_from_its_client(txc):
     assert sim.changes("txc", "M1") == [100, 0]
 
 
+def test_a_counter_that_a_run_depends_on_is_not_reset(txc):
+    _, ftd = txc
+    ftd.rpc.start("io.run", device="txc", values={"M1": 1},
+                  until={"channel": "C2", "op": ">=", "value": 5})
+    assert "a run" in ftd.rpc.refusal("io.reset", device="txc", channels=["C2"]).message
+    assert ftd.call("io.wait", device="txc", until={"channel": "C2", "op": "<=", "value": 0})
+
+
 def test_runs_and_waits_time_out(txc):
     sim, ftd = txc
     for method, more in (("io.wait", {}), ("io.run", {"values": {"M1": 100}})):
