@@ -167,8 +167,8 @@ void config_finish(struct config *config)
 
 static void print_setting(void *stream, const char *key, const char *value)
 {
-    bool bare = !strchr(" \"'#;", value[0]) && !strstr(value, " #") && !strstr(value, " ;") &&
-                value[strlen(value) - 1] != ' ';
+    bool bare =
+        !strchr(" \"'", value[0]) && !strpbrk(value, "#;") && value[strlen(value) - 1] != ' ';
     const char *quote = bare ? "" : strchr(value, '"') ? "'" : "\"";
     fprintf(stream, "%s = %s%s%s\n", key, quote, value, quote);
 }

@@ -59,6 +59,8 @@ static bool add_setting(struct section *section, const char *key, const char *va
         return refuse(error, ERROR_INVALID,
                       "\"%s = %s\" holds a control character or is not UTF-8: save it as UTF-8",
                       key, value);
+    if (strchr(value, '"') && strchr(value, '\'')) /* or --check could not print it */
+        return refuse(error, ERROR_INVALID, "%s holds both kinds of quote: use one at most", key);
     if (section->count == MAX_SETTINGS)
         return refuse(error, ERROR_INVALID, "a section holds at most %d keys", MAX_SETTINGS);
     for (size_t i = 0; i < section->count && strcasecmp(key, "block") != 0; i++) {

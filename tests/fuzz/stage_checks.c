@@ -55,6 +55,20 @@ static bool was_ordered(const struct stage_port *port, int channel, const struct
     return ordered;
 }
 
+/* Connecting completes a request that a pulled cable cut short: see docs/roboif.md. */
+static bool ends_a_cut_request(const struct stage_port *port, int channel, int64_t value)
+{
+    const char *model = port->unit->model->name;
+    if (!port->hang_ups || port->holder->link->state != LINK_CONNECTING ||
+        (strcmp(model, "roboif") != 0 && strcmp(model, "intelligent") != 0))
+        return false;
+    for (size_t i = port->order_count; i-- > 0;) {
+        if (port->orders[i].channel == channel && port->orders[i].value != 0)
+            return (port->orders[i].value > 0) == (value > 0);
+    }
+    return false;
+}
+
 /* A motor that holds a position is told where it stands, which nobody has to ask for. */
 static void check_change(const struct stage_port *port, const struct record *change)
 {
@@ -64,8 +78,8 @@ static void check_change(const struct stage_port *port, const struct record *cha
     int index = link_find_shown(link, name.text, &error);
     if (index < 0 || (link->channels[index].holds && name.text[0] == 'M'))
         return;
-    REQUIRE(was_ordered(port, index, change), "%s went to %" PRId64 ", which nobody asked for",
-            name.text, change->value);
+    REQUIRE(was_ordered(port, index, change) || ends_a_cut_request(port, index, change->value),
+            "%s went to %" PRId64 ", which nobody asked for", name.text, change->value);
 }
 
 void stage_check_controller(struct stage_port *port)
