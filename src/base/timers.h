@@ -15,8 +15,14 @@ struct timer {
     size_t slot; /* in the heap, from 1; 0 while idle */
 };
 
+/* The time is repeated here, so that sifting reads nothing but the heap. */
+struct timer_slot {
+    usec_t due;
+    struct timer *timer;
+};
+
 struct timers {
-    struct timer **heap;
+    struct timer_slot *heap;
     size_t count, capacity;
 };
 

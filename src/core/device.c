@@ -92,6 +92,19 @@ void device_touch(struct device *device)
     device->touched = true;
 }
 
+/* With many devices, each has left the cache by its next turn, and that is most of a step's cost.
+ */
+void device_warm(const struct device *device)
+{
+    enum { STATE_IN_USE = 512 };
+    const struct link *link = device->link;
+    memory_warm(link, offsetof(struct link, stats.lateness));
+    memory_warm(device->port, 1);
+    memory_warm(link->driver_state, STATE_IN_USE);
+    memory_warm(link->channels, (size_t)link->driver->channel_count * sizeof *link->channels);
+    trace_warm(&device->trace);
+}
+
 /* Leaving `online` ends every lease; losing the link, that of a stored program too. */
 static void follow_state(struct device *device)
 {

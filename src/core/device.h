@@ -68,6 +68,8 @@ extern const char *const device_state_names[];
 struct device *device_create(struct hub *hub, const struct device_config *config);
 void device_destroy(struct device *device);
 void device_touch(struct device *device);
+/* Call before a system call, so that what a step needs reaches the cache meanwhile. */
+void device_warm(const struct device *device);
 /* For hub_settle(). It may destroy a retiring device. */
 void device_step(struct device *device);
 /* Makes all safe and closes the port; the device then destroys itself. */

@@ -48,6 +48,8 @@ void hub_settle(struct hub *hub)
 {
     for (struct device *device; (device = TAILQ_FIRST(&hub->touched));) {
         TAILQ_REMOVE(&hub->touched, device, touched_entry);
+        if (!TAILQ_EMPTY(&hub->touched))
+            device_warm(TAILQ_FIRST(&hub->touched));
         hub->now = hub->host->clock(hub);
         device_step(device);
     }

@@ -136,6 +136,14 @@ void trace_interest(struct device *device)
     trace->critical = link->critical;
 }
 
+void trace_warm(const struct trace *trace)
+{
+    for (const struct trace_ring *ring = trace->rings; ring < trace->rings + TRACE_EVENT; ring++) {
+        if (ring->slots)
+            memory_warm(slot_of(ring, ring->count), sizeof(struct trace_frame) + ring->room);
+    }
+}
+
 void trace_finish(struct trace *trace)
 {
     for (int direction = 0; direction < TRACE_DIRECTIONS; direction++)

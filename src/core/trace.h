@@ -47,6 +47,8 @@ void trace_command(struct device *device, int channel, int64_t value);
 void trace_settings(struct device *device, int channel);
 /* Records any change in what a driver that polls is asked to poll most. */
 void trace_interest(struct device *device);
+/* See device_warm(). */
+void trace_warm(const struct trace *trace);
 void trace_finish(struct trace *trace);
 
 /* The oldest frame still kept whose number is at least `from`, or NULL. Valid until the next step.

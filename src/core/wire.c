@@ -41,6 +41,7 @@ void wire_read(struct device *device)
 {
     struct wire *wire = device->port;
     uint8_t bytes[READ_SIZE];
+    device_warm(device);
     ssize_t size = wire->write_error ? 0 : read(wire->fd, bytes, sizeof bytes);
     if (size > 0)
         device_receive(device, bytes, (size_t)size);

@@ -6,7 +6,7 @@ void txc_send_outputs(struct txc *txc)
 {
     struct x1_request request;
     x1_begin(&request, X1_IO);
-    for (int unit = 0; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < txc->units_end; unit++) {
         if (txc->units[unit].phase == UNIT_ABSENT)
             continue;
         struct x1_outputs outputs;
@@ -44,7 +44,7 @@ void txc_lose_to_reset(struct txc *txc)
 
 static void confirm_all_but_withheld(struct txc *txc)
 {
-    for (int unit = 0; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < txc->units_end; unit++) {
         for (int offset = 0; offset < TXC_I1; offset++) {
             int pair = offset < TXC_O1 ? offset : (offset - TXC_O1) / 2;
             if (!(txc->units[unit].withheld >> pair & 1))
@@ -56,7 +56,7 @@ static void confirm_all_but_withheld(struct txc *txc)
 /* Drops the extensions that are missing or have lost their state; false if the controller has. */
 static bool read_units(struct txc *txc, const struct x1_frame *frame, struct x1_inputs *inputs)
 {
-    for (int unit = 0; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < txc->units_end; unit++) {
         if (txc->units[unit].phase == UNIT_ABSENT)
             continue;
         const uint8_t *body = x1_find_area(frame, unit, X1_INPUTS_SIZE);
@@ -77,7 +77,7 @@ static bool read_units(struct txc *txc, const struct x1_frame *frame, struct x1_
 static void follow_units(struct txc *txc, const struct x1_inputs *inputs)
 {
     bool all_carried = true;
-    for (int unit = 0; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < txc->units_end; unit++) {
         if (txc->units[unit].phase != UNIT_ABSENT) {
             txc_unit_follow(txc, unit, &inputs[unit]);
             all_carried &= !txc->units[unit].withheld;
@@ -104,7 +104,7 @@ bool txc_take_inputs(struct txc *txc, const struct x1_frame *frame)
     txc_settings_advance(txc);
     if (link->state != LINK_ONLINE && txc->phase == PHASE_CYCLE && txc_units_ready(txc))
         link_set_online(link);
-    for (int unit = 0; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < txc->units_end; unit++) {
         if (txc->units[unit].phase == UNIT_READY)
             txc_publish(txc, unit, &inputs[unit]);
     }

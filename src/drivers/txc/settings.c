@@ -68,7 +68,7 @@ bool txc_send_settings(struct txc *txc)
 {
     struct x1_request request;
     x1_begin(&request, X1_CONFIGURE);
-    for (int number = 0; number < TXC_UNITS; number++) {
+    for (int number = 0; number < txc->units_end; number++) {
         struct txc_unit *unit = &txc->units[number];
         unit->being_written = unit->phase != UNIT_ABSENT && unit->unwritten;
         if (unit->being_written)
@@ -83,7 +83,7 @@ bool txc_take_settings_receipt(struct txc *txc, const struct x1_frame *frame)
 {
     if (!x1_has_areas(frame, 0) || (txc->units[0].being_written && !x1_find_area(frame, 0, 0)))
         return false;
-    for (int number = 0; number < TXC_UNITS; number++) {
+    for (int number = 0; number < txc->units_end; number++) {
         struct txc_unit *unit = &txc->units[number];
         if (!unit->being_written)
             continue;

@@ -108,7 +108,8 @@ struct txc_dialog {
 struct txc {
     struct link *link;
     enum txc_phase phase;
-    int rounds; /* of the phase */
+    int rounds;    /* of the phase */
+    int units_end; /* all from here on are absent, so the cycle need not look at them */
     struct txc_request request;
     uint16_t sid;
     bool session_in_doubt;         /* so requests carry SID 0, as those of a new host do */

@@ -13,6 +13,8 @@ enum { ID_SKIP = 16, LAST_MAJOR = 1, LAST_MINOR = 30 };
 void txc_unit_join(struct txc *txc, int number)
 {
     struct txc_unit *unit = &txc->units[number];
+    if (number >= txc->units_end)
+        txc->units_end = number + 1;
     unit->phase = UNIT_JOINING;
     unit->sent = (struct x1_ids){0};
     unit->ids_due = NEVER;
@@ -102,7 +104,7 @@ bool txc_units_ready(const struct txc *txc)
 
 bool txc_has_extensions(const struct txc *txc)
 {
-    for (int unit = 1; unit < TXC_UNITS; unit++) {
+    for (int unit = 1; unit < txc->units_end; unit++) {
         if (txc->units[unit].phase != UNIT_ABSENT)
             return true;
     }
@@ -150,7 +152,7 @@ bool txc_take_state(struct txc *txc, const struct x1_frame *frame)
 
 bool txc_send_info_request(struct txc *txc)
 {
-    for (int unit = 0; unit < TXC_UNITS; unit++) {
+    for (int unit = 0; unit < txc->units_end; unit++) {
         if (txc->units[unit].phase != UNIT_ABSENT && txc->units[unit].lacks_info) {
             txc_ask(txc, X1_INFO, unit);
             return true;
