@@ -12,6 +12,8 @@
 
 /* One more than is shown: received bytes gather in the slot after the newest. */
 enum { SLOTS = TRACE_DEPTH + 1, ALIGNMENT = _Alignof(struct trace_frame) };
+/* A device that nobody commands has hardly any events. */
+enum { FIRST_EVENT_SLOTS = 4 };
 
 /* Enough for most devices, so that their rings are never moved and leave no holes in the heap. */
 static const size_t first_room[TRACE_DIRECTIONS] = {80, 96, 16};
@@ -22,12 +24,13 @@ static struct trace_frame *slot_of(const struct trace_ring *ring, uint64_t count
     return (struct trace_frame *)(void *)(ring->slots + count % SLOTS * stride);
 }
 
-static void widen(struct trace_ring *ring, size_t size)
+static void enlarge(struct trace_ring *ring, size_t size, size_t length)
 {
     struct trace_ring old = *ring;
+    ring->length = length;
     ring->room = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    ring->slots = must_resize(NULL, SLOTS, sizeof(struct trace_frame) + ring->room);
-    for (size_t slot = 0; old.slots && slot <= old.count && slot < SLOTS; slot++)
+    ring->slots = must_resize(NULL, length, sizeof(struct trace_frame) + ring->room);
+    for (size_t slot = 0; slot <= old.count && slot < old.length; slot++)
         memcpy(slot_of(ring, slot), slot_of(&old, slot), sizeof(struct trace_frame) + old.room);
     free(old.slots);
 }
@@ -36,8 +39,10 @@ static void put(struct trace *trace, enum trace_direction direction, size_t offs
                 const void *bytes, size_t size)
 {
     struct trace_ring *ring = &trace->rings[direction];
-    if (offset + size > ring->room || !ring->slots)
-        widen(ring, MAX(offset + size, first_room[direction]));
+    bool few = direction == TRACE_EVENT && ring->count < FIRST_EVENT_SLOTS;
+    size_t length = few ? FIRST_EVENT_SLOTS : SLOTS;
+    if (offset + size > ring->room || length > ring->length)
+        enlarge(ring, MAX(MAX(offset + size, ring->room), first_room[direction]), length);
     memcpy(slot_of(ring, ring->count)->bytes + offset, bytes, size);
 }
 

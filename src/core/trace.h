@@ -26,7 +26,8 @@ struct trace_frame {
 
 struct trace_ring {
     uint8_t *slots;
-    size_t room; /* for bytes in a slot. It only grows, so a steady cycle allocates nothing */
+    size_t room;   /* for bytes in a slot. It only grows, so a steady cycle allocates nothing */
+    size_t length; /* in slots */
     uint64_t count;
 };
 
