@@ -19,6 +19,7 @@ typedef void notification_handler(struct cli *cli, const char *method, json_t *p
 
 struct cli {
     const struct command *command;
+    char **command_line; /* as it came */
     struct options options;
     char **arguments; /* after the command's name; ends with NULL */
     int argument_count;

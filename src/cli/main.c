@@ -1,7 +1,10 @@
 /* ftcli: finds the command, runs it, and ends as it asked. */
 #include <signal.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
+#include "base/memory.h"
 #include "cli/commands.h"
 #include "cli/print.h"
 
@@ -69,8 +72,10 @@ int main(int argc, char **argv)
 {
     signal(SIGPIPE, SIG_IGN);
     setvbuf(stderr, NULL, _IOLBF, 0);
-    struct cli cli = {.signal_fd = -1};
-    run(&cli, argc, argv);
+    struct cli cli = {.command_line = argv, .signal_fd = -1};
+    char **words = must_resize(NULL, (size_t)argc + 1, sizeof *argv); /* parsing reorders them */
+    run(&cli, argc, memcpy(words, argv, ((size_t)argc + 1) * sizeof *argv));
+    free(words);
     ftd_free(cli.ftd);
     json_decref(cli.result);
     flush_output(&cli);

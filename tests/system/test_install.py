@@ -46,7 +46,8 @@ def staging(tmp_path):
 def test_everything_goes_under_destdir_and_the_prefix(staging):
     assert not staging.prefix.exists()
     names = {path.name for path in staging.files()}
-    assert names >= {"ftd", "ftcli", "ftsim", "ftd.h", "libftd.so", "ftd.service", "70-ftd.rules"}
+    assert names >= {"ftd", "ftcli", "ftcli-doctor", "ftsim", "ftd.h", "libftd.so", "ftd.service",
+                     "70-ftd.rules"}
 
     # As with --sysconfdir=/etc, configure may have been told to put a folder elsewhere.
     options = subprocess.check_output([BUILD / "config.status", "--config"], text=True)
