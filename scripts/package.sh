@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the Debian packages into build-package/, from what a release tarball would hold.
-# DEB_BUILD_OPTIONS= (set, but without nocheck) runs the tests as well.
+# The tests are left to ./run test, unless DEB_BUILD_OPTIONS is set and lacks nocheck.
 . scripts/common.sh
 need build-essential debhelper dh-python lintian
 configure_in build
