@@ -28,6 +28,9 @@ with ftd.connect(name="autopilot", priority=20) as autopilot:
                 if not typed:
                     break
                 if speed := typed.strip():
-                    manual[device].set(M1=speed if speed.endswith("%") else int(speed))
+                    try:
+                        manual[device].set(M1=speed if speed.endswith("%") else int(speed))
+                    except (ValueError, ftd.InvalidParams):
+                        print("A speed is -127 to 127, or a share such as 50%", file=sys.stderr)
                 else:
                     manual[device].release("M1")

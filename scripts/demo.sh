@@ -31,7 +31,7 @@ all_online() {
     [ "$(ftcli list 2>/dev/null | grep -o '"state":"online"' | wc -l)" -eq 4 ]
 }
 
-say "The daemon, on one simulated controller of each kind"
+say "The daemon, on four simulated controllers"
 echo '$ ftd --demo &'
 ftd --demo 2>"$folder/log" &
 for ((tries = 0; tries < 300; tries++)); do

@@ -116,7 +116,8 @@ bool estop_clear(struct client *client, void *token, struct error *error)
         return false;
     bool fresh = hub->estop.engaged;
     if (fresh) {
-        log_info("emergency stop cleared by %s (pid %d)", client->name, client->pid);
+        log_info("emergency stop cleared by %s (pid %d)",
+                 client->name[0] ? client->name : "a client", client->pid);
         change(hub, false, "");
     }
     if (fresh || hub->estop.store_failure[0])

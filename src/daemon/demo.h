@@ -1,4 +1,4 @@
-/* --demo: an ftsim of our own, with one controller of each kind, in a folder beside the socket. */
+/* --demo: an ftsim of our own, with four controllers, in a folder beside the socket. */
 #pragma once
 
 #include <sys/types.h>

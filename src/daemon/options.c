@@ -18,7 +18,7 @@ static const char help[] =
     "  --device NAME=DRIVER:PORT[,KEY=VALUE...]\n"
     "                  run this device; may be repeated. DRIVER is txc, roboif,\n"
     "                  intelligent, smart or roboteq; the keys are those of ftd.conf(5)\n"
-    "  --demo          run one simulated controller of each kind\n"
+    "  --demo          run a simulated txc, roboif, smart and roboteq\n"
     "  --check         print the effective configuration, and exit\n"
     "  --verbose       also log clients and their leases\n"
     "  --help, --version\n"

@@ -26,11 +26,12 @@ struct link_settings {
     int64_t options[DRIVER_MAX_OPTIONS];
 };
 
-/* A member of an event: text if `text` is set, which must be plain; else a number. */
+/* A member of an event: text if `text` is set, which must be plain; else a number or a flag. */
 struct field {
     const char *name;
     const char *text;
     int64_t number;
+    bool is_flag;
 };
 
 struct link_info {

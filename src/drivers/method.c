@@ -23,6 +23,13 @@ const char *param_text(const json_t *params, const char *name, const char *absen
     return text ? text : absent;
 }
 
+json_t *field_to_json(const struct field *field)
+{
+    if (field->text)
+        return json_string(field->text);
+    return field->is_flag ? json_boolean(field->number) : json_integer(field->number);
+}
+
 bool json_to_integer(const json_t *json, int64_t *value)
 {
     static const double exact_limit = 9007199254740992.0; /* 2^53 */

@@ -39,3 +39,7 @@ bool method_require_force(const struct method_call *call, const char *harm, stru
 /* Claims an upload, which lives as long as the job. The client keeps it if the job is refused. */
 const struct upload *method_claim_upload(const struct method_call *call, int64_t id,
                                          struct error *error);
+
+struct field;
+/* A member of a driver's event, as a new reference. */
+json_t *field_to_json(const struct field *field);

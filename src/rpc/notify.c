@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "core/subscription.h"
+#include "drivers/method.h"
 #include "rpc/encode.h"
 #include "rpc/methods.h"
 
@@ -62,8 +63,7 @@ static void on_driver_event(struct client *client, const struct device *device, 
 {
     json_t *params = must(json_pack("{ss}", "device", device->config.name));
     for (const struct field *field = fields; field < fields + count; field++)
-        json_object_set_new(params, field->name,
-                            field->text ? json_string(field->text) : json_integer(field->number));
+        json_object_set_new(params, field->name, field_to_json(field));
     peer_notify(client->owner, name, params);
 }
 

@@ -34,8 +34,7 @@ static void on_event(struct link *link, const char *name, const struct field *fi
     json_t *event = json_pack("{ss}", "event", name);
     for (const struct field *field = fields; field < fields + count; field++) {
         RIG_REQUIRE(!field->text || text_is_plain(field->text), "%s is not plain", field->name);
-        json_object_set_new(event, field->name,
-                            field->text ? json_string(field->text) : json_integer(field->number));
+        json_object_set_new(event, field->name, field_to_json(field));
     }
     json_array_append_new(rig->events, event);
 }

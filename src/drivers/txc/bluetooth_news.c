@@ -47,7 +47,7 @@ static void update(struct txc *txc, int number, struct x1_bt_channel now)
     const struct field fields[] = {
         {"channel", .number = number},
         {"state", bt_state_name(now.state)},
-        {"listening", .number = now.listening},
+        {"listening", .number = now.listening, .is_flag = true},
     };
     link_emit(txc->link, "txc.bt.changed", fields, COUNT_OF(fields));
     if (now.state == X1_BT_IDLE && !now.listening)

@@ -180,7 +180,7 @@ START_TEST(two_controllers_talk)
     struct two two = linked_controllers(radios[_i]);
     txc_assert_json(rig_event(two.truck, "txc.bt.changed"),
                     "{'event': 'txc.bt.changed', 'channel': 8, 'state': 'connected', "
-                    "'listening': 1}");
+                    "'listening': true}");
     assert_success(rig_call(two.crane, "txc.bt.send", "{'channel': 2, 'text': 'go'}"));
     assert_success(rig_call(two.truck, "txc.bt.send", "{'channel': 8, 'hex': '0255001B'}"));
     rig_run(two.crane, MSEC(100));
