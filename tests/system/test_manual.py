@@ -92,7 +92,7 @@ def test_each_other_command_in_the_readme_works(bench, new_folder):
         elif line.startswith("ftcli ") and line != "ftcli top":  # which has tests of its own
             run("sh", "-c", line, env=env)
         else:
-            assert line.startswith(("./run ", "export ", "sleep ", "ftcli top")), f"untested: {line}"
+            assert line.startswith(("./run ", "export ", "sleep ", "ftcli top")), line
     assert started and 256 in sim.changes("txc", "M1")
 
 
