@@ -1,5 +1,6 @@
 #include "daemon/daemon.h"
 
+#include <malloc.h>
 #include <signal.h>
 
 #include "base/log.h"
@@ -27,6 +28,7 @@ struct daemon {
     struct event *signals[COUNT_OF(handled_signals)];
     struct timer exit_timer;
     bool out_of_time;
+    bool heap_has_holes;
 };
 
 static void mask_signals(int how)
@@ -59,6 +61,7 @@ static bool reload(struct daemon *daemon)
     *daemon->config = fresh;
     hub_apply(daemon->loop->hub, &fresh.hub);
     hotplug_configure(&daemon->hotplug, fresh.autodetect);
+    daemon->heap_has_holes = true;
     log_info("reloaded");
     return true;
 }
@@ -112,6 +115,17 @@ static void store_estop(void *owner)
     estop_file_store(daemon->estop_file);
 }
 
+/* Replaced devices leave holes, which malloc would keep resident, more with each reload. */
+static void return_memory(struct daemon *daemon)
+{
+    if (!daemon->heap_has_holes || !TAILQ_EMPTY(&daemon->loop->hub->retiring))
+        return;
+    daemon->heap_has_holes = false;
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
 static bool is_over(const struct daemon *daemon)
 {
     const struct hub *hub = daemon->loop->hub;
@@ -146,6 +160,7 @@ static void serve(struct daemon *daemon, const struct listener *listener)
         loop_turn(loop, !server_has_work(daemon->server));
         server_work(daemon->server);
         notifier_tend(&daemon->notifier);
+        return_memory(daemon);
     }
 
     hotplug_finish(&daemon->hotplug);
