@@ -139,8 +139,10 @@ class Server:
     def stop(self, how=signal.SIGTERM):
         """Ends it, and returns its exit status."""
         self.stopped = True
+        # A needless SIGCONT can cancel the stop that LeakSanitizer awaits at exit, and hang it.
+        if self.process.poll() is None and self.status("State").startswith("T"):
+            self.process.send_signal(signal.SIGCONT)
         self.process.send_signal(how)
-        self.process.send_signal(signal.SIGCONT)
         try:
             return self.process.wait(PATIENCE)
         finally:
