@@ -5,13 +5,14 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* Starts loading memory that will be needed soon. Any address is harmless. */
 static inline void memory_warm(const void *start, size_t size)
 {
     enum { CACHE_LINE = 64 };
     for (size_t at = 0; at < size; at += CACHE_LINE)
-        __builtin_prefetch((const char *)start + at);
+        __builtin_prefetch((const void *)((uintptr_t)start + at));
 }
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
