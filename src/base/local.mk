@@ -4,6 +4,7 @@ libbase_a_SOURCES = \
 	src/base/clock.c src/base/clock.h \
 	src/base/duration.c src/base/duration.h \
 	src/base/error.c src/base/error.h \
+	src/base/exec.c src/base/exec.h \
 	src/base/histogram.c src/base/histogram.h \
 	src/base/list.h \
 	src/base/log.c src/base/log.h \

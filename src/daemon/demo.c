@@ -9,6 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/exec.h"
 #include "base/log.h"
 
 static const char *const kinds[DEMO_DEVICES] = {"txc", "roboif", "smart", "roboteq"};
@@ -33,7 +34,7 @@ bool demo_plan(struct demo *demo, const char *socket_path, struct options *optio
 /* In a process group of its own, so that after Ctrl-C it is still there to confirm the stop. */
 static _Noreturn void become_simulator(struct demo *demo)
 {
-    char name[] = "ftsim", option[] = "--control", path[PATH_MAX] = "";
+    char name[] = "ftsim", option[] = "--control";
     char *arguments[3 + DEMO_DEVICES + 1] = {name, option, demo->control};
     for (size_t i = 0; i < DEMO_DEVICES; i++)
         arguments[3 + i] = demo->devices[i];
@@ -44,13 +45,7 @@ static _Noreturn void become_simulator(struct demo *demo)
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     signal(SIGTTOU, SIG_IGN);
 
-    char *slash = readlink("/proc/self/exe", path, sizeof path - sizeof name - 1) > 0
-                      ? strrchr(path, '/')
-                      : NULL;
-    if (slash) {
-        memcpy(slash + 1, name, sizeof name);
-        execv(path, arguments);
-    }
+    exec_beside_ourselves(name, arguments);
     execvp(name, arguments);
     _exit(127);
 }
